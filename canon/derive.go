@@ -44,29 +44,16 @@ func (c *Calc) derive(s *Sum, d derivation) *Sum {
 // deriveCompound applies the chain rule to an atom that is built on sums.
 func (c *Calc) deriveCompound(part Part, d derivation) *Sum {
 	p := c.Info(part)
-	inner, self := c.derive(p.Base, d), c.atom(part)
-	var slope *Sum
-	switch p.Kind {
-	case Group:
-		return inner
-	case Raised:
-		inner = c.Mul(inner, c.Mul(p.Exponent, c.Pow(p.Base, minusOne)))
-		if outer := c.derive(p.Exponent, d); outer.Len() > 0 {
-			inner = c.Add(inner, c.Mul(outer, c.Apply(Log, p.Base)))
-		}
-		slope = self
-	case Exp:
-		slope = self
-	case Log:
-		slope = c.Pow(p.Base, minusOne)
-	case Sin:
-		slope = c.Apply(Cos, p.Base)
-	case Cos:
-		slope = c.Apply(Sin, p.Base).Scale(minusOne)
-	default:
-		slope = c.Call(p.Function, p.Primes+1, p.Base)
+	if p.Kind == Group {
+		return c.derive(p.Base, d)
 	}
-	return c.Mul(inner, slope)
+	total := Zero(d.slots)
+	for i, operand := range p.Operands() {
+		if inner := c.derive(operand, d); inner.Len() > 0 {
+			total = c.Add(total, c.Mul(inner, c.Expand(c.partExpr(part).Slope(i))))
+		}
+	}
+	return total
 }
 
 // Derive returns the derivative of s in one space. In X or V the new slot comes first.

@@ -63,7 +63,7 @@ func (c *Calc) expand(e *einstein.Expr) *Sum {
 	var s *Sum
 	e.Pos().Do(func() {
 		if e.Op() != einstein.OpPower {
-			s = c.Apply(Exp+Kind(e.Op()-einstein.OpExp), c.Expand(args[0]))
+			s = c.ApplyBuiltin(e.Function(), c.Expand(args[0]))
 		} else if exponent := c.Expand(args[1]); exponent.IsNumber() {
 			q, _ := exponent.Rat()
 			s = c.expandPower(args[0], q)
@@ -236,7 +236,7 @@ func (c *Calc) partExpr(part Part) *einstein.Expr {
 	case Call:
 		e = einstein.Call(p.Function, p.Primes, c.Expr(p.Base))
 	default:
-		e = einstein.Elementary(einstein.OpExp+einstein.Op(p.Kind-Exp), c.Expr(p.Base), nowhere)
+		e = einstein.Apply(p.Builtin, c.Expr(p.Base), nowhere)
 	}
 	c.exprs[part] = e
 	return e

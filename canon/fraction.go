@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/function"
 )
 
 // A fraction is a numerator times outer powers, which hold its denominators.
@@ -19,12 +20,12 @@ func (c *Calc) Lowest(s *Sum) *Sum {
 	if !slices.ContainsFunc(s.powers, func(p Power) bool { return c.reducible(p.Atom) }) {
 		return s
 	}
-	f := &fraction{c: c, top: s}
+	f := &fraction{c: c, top: c.unfold(s)}
 	f.clear()
-	angles := c.angles(f.top)
+	angles := c.pairs(f.top)
 	normal := f.top
 	for _, angle := range angles {
-		normal = c.eliminate(normal, angle[0], angle[1])
+		normal = c.eliminate(normal, angle[0])
 	}
 	if normal.Len() == 0 {
 		return normal
@@ -39,7 +40,7 @@ func (c *Calc) Lowest(s *Sum) *Sum {
 		again = false
 		for _, angle := range angles {
 			for k := range 2 {
-				g := &fraction{c, c.eliminate(f.top, angle[k], angle[1-k]), slices.Clone(f.outer)}
+				g := &fraction{c, c.eliminate(f.top, angle[k]), slices.Clone(f.outer)}
 				if g.top == f.top {
 					continue
 				}
@@ -61,8 +62,8 @@ func (f *fraction) gains(top *Sum, atom Part) bool {
 
 // reducible reports whether an atom obeys a relation that Lowest uses.
 func (c *Calc) reducible(atom Part) bool {
-	kind := c.Info(atom).Kind
-	return kind == Sin || kind == Cos || kind == Group && !c.Info(atom).Base.IsNumber()
+	p := c.Info(atom)
+	return p.paired() || p.unfolds() || p.Kind == Group && !p.Base.IsNumber()
 }
 
 // clear moves the denominators and common factors of the numerator outside, and leaves each root
@@ -152,26 +153,31 @@ func (c *Calc) repeatedFactor(s *Sum) *Sum {
 	return found
 }
 
-// angles returns the sine and the cosine of each angle in s.
-func (c *Calc) angles(s *Sum) [][2]Part {
+// pairs returns each function in s that has a partner, with that partner. The odd one comes first.
+func (c *Calc) pairs(s *Sum) [][2]Part {
 	var list [][2]Part
 	for _, part := range slices.SortedFunc(slices.Values(s.parts()), c.Compare) {
-		if p := c.Info(part); p.Kind == Sin || p.Kind == Cos {
-			pair := [2]Part{c.compound(Info{Kind: Sin, Base: p.Base}), c.compound(Info{Kind: Cos, Base: p.Base})}
-			if !slices.Contains(list, pair) {
-				list = append(list, pair)
-			}
+		p := c.Info(part)
+		if !p.paired() {
+			continue
+		}
+		pair := [2]Part{part, c.applied(function.Named(p.Builtin.Partner), p.Base)}
+		if p.Builtin.Parity != function.Odd {
+			slices.Reverse(pair[:])
+		}
+		if !slices.Contains(list, pair) {
+			list = append(list, pair)
 		}
 	}
 	return list
 }
 
-// eliminate replaces each square of one of sine and cosine by 1 less the square of the other.
-func (c *Calc) eliminate(s *Sum, atom, other Part) *Sum {
+// eliminate writes each square of a function in its partner.
+func (c *Calc) eliminate(s *Sum, atom Part) *Sum {
 	if _, high := span(s, atom); high.Cmp(exact.Int(2)) < 0 {
 		return s
 	}
-	square := c.Sub(Number(plusOne), c.Pow(c.atom(other), exact.Int(2)))
+	square := c.follow(c.Info(atom).Builtin.Square, c.Info(atom).Base)
 	b := c.open()
 	for _, g := range c.groupTerms(s, func(p Part) bool { return p == atom }) {
 		if pairs := g.key.Exponent(atom).Div(exact.Int(2)).Floor(); pairs.Sign() > 0 {

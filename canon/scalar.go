@@ -260,67 +260,6 @@ func (c *Calc) termwise(exponent *Sum, atom func(*Sum) Part) []Power {
 	return powers
 }
 
-// Apply returns Exp, Log, Sin or Cos of a scalar.
-func (c *Calc) Apply(kind Kind, s *Sum) *Sum {
-	switch {
-	case kind == Exp:
-		return c.exp(s)
-	case kind == Log:
-		return c.log(s)
-	case s.Len() == 0 && kind == Sin:
-		return s
-	case s.Len() == 0:
-		return Number(plusOne)
-	}
-	sign := exact.Int(c.first(s).Coef.Sign())
-	result := c.atom(c.compound(Info{Kind: kind, Base: s.Scale(sign)}))
-	if kind == Sin {
-		return result.Scale(sign)
-	}
-	return result
-}
-
-func (c *Calc) exp(s *Sum) *Sum {
-	result := Number(plusOne)
-	for t := range s.All {
-		logs := slices.DeleteFunc(slices.Clone(t.Powers), func(p Power) bool { return !p.Simple() || c.Info(p.Atom).Kind != Log })
-		if len(logs) == 1 {
-			rest := single(0, Term{t.Coef, t.Core, mergePowers(nil, t.Powers, inversePowers(logs))})
-			if !slices.ContainsFunc(rest.parts(), func(p Part) bool { return c.Info(p).depends != 0 }) {
-				result = c.Mul(result, c.Raise(c.Info(logs[0].Atom).Base, rest))
-				continue
-			}
-		}
-		result = c.Times(result, c.termwise(single(0, t), func(m *Sum) Part { return c.compound(Info{Kind: Exp, Base: m}) }))
-	}
-	return result
-}
-
-func (c *Calc) log(s *Sum) *Sum {
-	if s.Len() == 0 {
-		fault.Raisef("the logarithm of zero is not defined")
-	}
-	result := Zero(0)
-	for _, factor := range c.positiveFactors(s) {
-		var log *Sum
-		switch p := c.Info(factor.Atom); p.Kind {
-		case Exp:
-			log = p.Base
-		case Raised:
-			log = c.Mul(p.Exponent, c.log(p.Base))
-		default:
-			log = c.atom(c.compound(Info{Kind: Log, Base: c.atom(factor.Atom)}))
-		}
-		result = c.Add(result, log.Scale(factor.Exponent()))
-	}
-	return result
-}
-
-// Call returns the primes-th derivative of a declared function at a scalar.
-func (c *Calc) Call(function *einstein.Symbol, primes int, s *Sum) *Sum {
-	return c.atom(c.compound(Info{Kind: Call, Function: function, Primes: primes, Base: s}))
-}
-
 // rebuild returns the value of a compound atom once change has been applied to the sums inside it.
 // It returns nil if they stay as they are.
 func (c *Calc) rebuild(p *Info, change func(*Sum) *Sum) *Sum {
@@ -338,7 +277,7 @@ func (c *Calc) rebuild(p *Info, change func(*Sum) *Sum) *Sum {
 	case p.Kind == Call:
 		return c.Call(p.Function, p.Primes, base)
 	}
-	return c.Apply(p.Kind, base)
+	return c.ApplyBuiltin(p.Builtin, base)
 }
 
 // Replace substitutes for the atoms of s, also inside other atoms. The function value returns nil
@@ -356,6 +295,11 @@ func (c *Calc) Replace(s *Sum, value func(Part) *Sum) *Sum {
 			values[part] = v
 		}
 	}
+	return c.substitute(s, values)
+}
+
+// substitute replaces some atoms of s, but not where they stand inside others.
+func (c *Calc) substitute(s *Sum, values map[Part]*Sum) *Sum {
 	if len(values) == 0 {
 		return s
 	}

@@ -24,6 +24,7 @@ import (
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/function"
 )
 
 // A Part names a core or an atom in a Table. The zero Part is the empty core.
@@ -44,7 +45,8 @@ const (
 	Log
 	Sin
 	Cos
-	Call // the Primes-th derivative of Function at the Base
+	Call    // the Primes-th derivative of Function at the Base
+	Applied // any other Builtin function, at the Base
 )
 
 // An Info says what a part is. It must not be changed.
@@ -54,6 +56,7 @@ type Info struct {
 	Graph          einstein.Graph
 	Base, Exponent *Sum
 	Function       *einstein.Symbol
+	Builtin        *function.Function // for Exp, Log, Sin, Cos and Applied
 
 	hash    uint64
 	rank    uint8
@@ -63,6 +66,17 @@ type Info struct {
 
 // Hash returns a hash of the part's structure.
 func (p *Info) Hash() uint64 { return p.hash }
+
+// Operands returns the sums that an atom is built on, the Base first.
+func (p *Info) Operands() []*Sum {
+	switch {
+	case p.Base == nil:
+		return nil
+	case p.Exponent == nil:
+		return []*Sum{p.Base}
+	}
+	return []*Sum{p.Base, p.Exponent}
+}
 
 const chunkSize = 256
 
@@ -116,8 +130,8 @@ func (t *Table) find(p *Info) (Part, *atomic.Uint64) {
 			return 0, slot
 		}
 		if id := Part(word) - 1; word>>32 == p.hash>>32 {
-			if q := t.Info(id); q.hash == p.hash && q.Kind == p.Kind && q.Graph.Equal(p.Graph) && q.Function == p.Function && q.Primes == p.Primes &&
-				q.Base.Equal(p.Base) && q.Exponent.Equal(p.Exponent) {
+			if q := t.Info(id); q.hash == p.hash && q.Kind == p.Kind && q.Graph.Equal(p.Graph) && q.Function == p.Function &&
+				q.Builtin == p.Builtin && q.Primes == p.Primes && q.Base.Equal(p.Base) && q.Exponent.Equal(p.Exponent) {
 				return id, nil
 			}
 		}
@@ -231,6 +245,8 @@ func (p *Info) class() int {
 	switch {
 	case p.Kind == Group && p.Base.IsNumber():
 		return 0
+	case p.Kind == Applied:
+		return 4
 	case p.Kind != Contraction:
 		return 3 + int(Call-p.Kind)
 	case len(p.Graph.Labels) > 0:
@@ -326,12 +342,13 @@ func (c *Calc) compound(p Info) Part {
 	if p.Function != nil {
 		p.hash = exact.Mix(p.hash, p.Function.Hash())
 	}
-	for _, s := range []*Sum{p.Base, p.Exponent} {
-		if s != nil {
-			p.hash = exact.Mix(p.hash, c.Hash(s))
-			for _, part := range s.parts() {
-				p.depends |= c.Info(part).depends
-			}
+	if p.Kind == Applied {
+		p.hash = exact.Mix(p.hash, exact.HashString(p.Builtin.Name()))
+	}
+	for _, s := range p.Operands() {
+		p.hash = exact.Mix(p.hash, c.Hash(s))
+		for _, part := range s.parts() {
+			p.depends |= c.Info(part).depends
 		}
 	}
 	return c.intern(&p, &c.graphs, c.partLimit())

@@ -3,6 +3,7 @@ package checkzero
 import (
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/function"
 )
 
 // numbers is a field to evaluate in, with its way of drawing values and its functions.
@@ -213,11 +214,17 @@ func (f reals) Log(x ball) (ball, bool) {
 	if x.Sign() <= 0 {
 		return x, false
 	}
-	return x.Log()
+	return function.With(function.Logarithmic).Real(x)
 }
 
-func (f reals) Exp(x linear[ball]) (ball, bool)                { return x.total.Exp() }
-func (f reals) CosSin(x linear[ball]) (cos, sin ball, ok bool) { return x.total.CosSin() }
+func (f reals) Exp(x linear[ball]) (ball, bool) {
+	return function.With(function.Exponential).Real(x.total)
+}
+func (f reals) CosSin(x linear[ball]) (cos, sin ball, ok bool) {
+	cos, ok = function.With(function.Cosine).Real(x.total)
+	sin, _ = function.With(function.Sine).Real(x.total)
+	return cos, sin, ok
+}
 
 func (f reals) coefficient(function uint64, n int) ball { return f.Draw(function+uint64(n), 0) }
 

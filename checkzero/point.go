@@ -269,6 +269,8 @@ func (p *point[T]) Apply(e *einstein.Expr, value func(*einstein.Expr) []T) []T {
 	switch e.Op() {
 	case einstein.OpPower:
 		return p.power(e, value)
+	case einstein.OpApply:
+		return value(e.Unfolded())
 	case einstein.OpCall:
 		x := value(arg)
 		return p.compose(x, func(k int) T { return f.Call(e.Symbol().Hash(), e.Primes()+k, at(x, 0)) })

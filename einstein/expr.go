@@ -7,6 +7,7 @@ import (
 
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/function"
 	"github.com/nabla/nabla/internal/source"
 )
 
@@ -25,7 +26,8 @@ const (
 	OpLog
 	OpSin
 	OpCos
-	OpCall // the Primes-th derivative of a declared function, at Args[0]
+	OpCall  // the Primes-th derivative of a declared function, at Args[0]
+	OpApply // any other built-in Function, at Args[0]
 )
 
 // An Expr is a formula in index form, not expanded. The constructors trust their callers to have
@@ -47,7 +49,14 @@ type Expr struct {
 	args                []*Expr
 	coefs               []exact.Rat
 	labels              []Index
-	pos                 *source.Pos
+	applied             *application
+}
+
+// An application is what only a power or a function needs.
+type application struct {
+	pos      source.Pos
+	function *function.Function
+	unfolded *Expr
 }
 
 var one = &Expr{op: OpOne, terms: 1, size: 1}
@@ -198,7 +207,7 @@ func Derive(e *Expr, space Space) *Expr {
 // Power returns a scalar to a constant power. A failure is reported at pos. Unless the exponent
 // is a whole number, the power is defined where the base is positive.
 func Power(base, exponent *Expr, pos source.Pos) *Expr {
-	e := &Expr{op: OpPower, args: []*Expr{base, exponent}, pos: &pos, irrational: true, degree: base.degree + exponent.degree, terms: base.terms}
+	e := &Expr{op: OpPower, args: []*Expr{base, exponent}, applied: &application{pos: pos}, irrational: true, degree: base.degree + exponent.degree, terms: base.terms}
 	if q, ok := exponent.Rat(); ok {
 		b, numeric := base.Rat()
 		num, den, small := q.Small()
@@ -228,28 +237,6 @@ func PowerOf(base *Expr, exponent exact.Rat, pos source.Pos) *Expr {
 	return Power(base, Number(exponent), pos)
 }
 
-// Elementary returns OpExp, OpLog, OpSin or OpCos of a scalar. A failure is reported at pos.
-func Elementary(op Op, arg *Expr, pos source.Pos) *Expr {
-	q, numeric := arg.Rat()
-	switch {
-	case numeric && op == OpLog && q.Sign() <= 0:
-		pos.Raise("the logarithm of %v is not defined", q)
-	case numeric && op == OpLog && q.IsOne(), arg.IsZero() && op == OpSin:
-		return Zero(0)
-	case arg.IsZero():
-		return one
-	}
-	return finish(&Expr{op: op, args: []*Expr{arg}, pos: &pos, irrational: true, degree: arg.degree + 1, terms: arg.terms})
-}
-
-// Call returns the primes-th derivative of a declared function at a scalar.
-func Call(function *Symbol, primes int, arg *Expr) *Expr {
-	if primes > 4*fault.MaxOrder {
-		fault.Limit("too high an order of derivative", fault.MaxOrder, "")
-	}
-	return finish(&Expr{op: OpCall, symbol: function, hash: function.hash, primes: uint8(primes), args: []*Expr{arg}, degree: arg.degree + 1, terms: arg.terms})
-}
-
 // Op returns the operation at the top.
 func (e *Expr) Op() Op { return e.op }
 
@@ -276,10 +263,10 @@ func (e *Expr) Primes() int { return int(e.primes) }
 
 // Pos returns where a power or a function stands in the script.
 func (e *Expr) Pos() source.Pos {
-	if e.pos == nil {
+	if e.applied == nil {
 		return source.Pos{}
 	}
-	return *e.pos
+	return e.applied.pos
 }
 
 // Depends returns the coordinates that e can vary with.

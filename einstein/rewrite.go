@@ -57,22 +57,33 @@ func (e *Expr) with(args ...*Expr) *Expr {
 	case e.op == OpCall:
 		return Call(e.symbol, e.Primes(), args[0])
 	}
-	return Elementary(e.op, args[0], e.Pos())
+	return Apply(e.Function(), args[0], e.Pos())
 }
 
-// Substitute replaces symbols by formulas of the same rank, all at once and under derivatives too.
-func Substitute(e *Expr, values map[*Symbol]*Expr) *Expr {
+// rebuild returns what change makes of each operation of e, from the leaves up. It is given the
+// operation and its changed operands, once for a shared one.
+func (env Env) rebuild(e *Expr, change func(e *Expr, args []*Expr) *Expr) *Expr {
 	done := map[*Expr]*Expr{}
 	e.Walk(func(e *Expr) {
-		if v, ok := values[e.symbol]; ok && e.op == OpField {
-			done[e] = v
+		if _, ok := done[e]; ok {
 			return
 		}
+		env.poll()
 		args := make([]*Expr, len(e.args))
 		for i, a := range e.args {
 			args[i] = done[a]
 		}
-		done[e] = e.with(args...)
+		done[e] = change(e, args)
 	})
 	return done[e]
+}
+
+// Substitute replaces symbols by formulas of the same rank, all at once and under derivatives too.
+func (env Env) Substitute(e *Expr, values map[*Symbol]*Expr) *Expr {
+	return env.rebuild(e, func(e *Expr, args []*Expr) *Expr {
+		if value, ok := values[e.symbol]; ok && e.op == OpField {
+			return value
+		}
+		return e.with(args...)
+	})
 }

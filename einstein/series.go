@@ -53,12 +53,13 @@ func scalarTimes(a, b *series) *series {
 }
 
 type expander struct {
-	small    *Symbol
-	vanishes func(*Expr) bool
-	known    map[*Expr]*series
+	Env
+	small *Symbol
+	known map[*Expr]*series
 }
 
 func (x *expander) of(e *Expr) *series {
+	x.poll()
 	if x.known[e] == nil {
 		x.known[e] = x.expand(e)
 	}
@@ -88,7 +89,7 @@ func (x *expander) expand(e *Expr) *series {
 			return e.with(coefs...)
 		})
 	case e.op == OpProduct:
-		return product(e, args)
+		return x.product(e, args)
 	case e.op == OpPower:
 		return x.power(e, args[0], args[1])
 	}
@@ -101,12 +102,12 @@ func (x *expander) expand(e *Expr) *series {
 	if e.op == OpLog && x.vanishes(arg.at(0)) {
 		e.Pos().Raise("this logarithm has no series in %s: its argument starts from zero", x.small.name)
 	}
-	return compose(e, arg, 0)
+	return x.compose(e, arg, 0)
 }
 
 // product shares out the power among the factors in every way, so that each coefficient is a sum
 // of products with the same labels as e.
-func product(e *Expr, args []*series) *series {
+func (x *expander) product(e *Expr, args []*series) *series {
 	lows, highs := make([]int, len(args)+1), make([]int, len(args)+1)
 	for i, s := range slices.Backward(args) {
 		lows[i], highs[i] = lows[i+1]+s.low, highs[i+1]+s.high
@@ -117,8 +118,10 @@ func product(e *Expr, args []*series) *series {
 		var share func(i, left int)
 		share = func(i, left int) {
 			if i == len(args) {
-				if terms = append(terms, e.with(chosen...)); len(terms) > fault.MaxNodes/len(args) {
-					fault.Limit("too many operations in a series", fault.MaxNodes, "")
+				x.poll()
+				terms = append(terms, e.with(chosen...))
+				if len(terms) > x.maxNodes()/len(args) {
+					fault.Limit("too many operations in a series", x.maxNodes(), "")
 				}
 				return
 			}
@@ -160,7 +163,7 @@ func (x *expander) power(e *Expr, base, exponent *series) *series {
 	if lead != 0 && (!ok || !isNumber(e.args[1]) || !whole && x.small.kind != Positive && (lead%2 != 0 || shift%2 != 0)) {
 		e.Pos().Raise("this power has no series in %s: its base starts at the power %d", x.small.name, lead)
 	}
-	regular := compose(e, base, lead)
+	regular := x.compose(e, base, lead)
 	return newSeries(0, shift, endless, func(k int) *Expr { return regular.at(k - shift) })
 }
 
@@ -170,19 +173,20 @@ func isNumber(e *Expr) bool {
 }
 
 // compose applies the function at the top of e to arg, read from the power lead on, by Taylor's theorem.
-func compose(e *Expr, arg *series, lead int) *series {
+func (x *expander) compose(e *Expr, arg *series, lead int) *series {
 	rest := newSeries(0, 1, arg.high-lead, func(k int) *Expr { return arg.at(k + lead) })
 	// The derivatives are taken at a stand-in, so that no constructor folds the function away.
 	at := Plain("", General, 0, 0)
 	slopes, powers := []*Expr{e.with(append([]*Expr{at.expr}, e.args[1:]...)...)}, []*series{constant(one)}
 	return newSeries(0, 0, endless, func(k int) *Expr {
 		for n := len(slopes); n <= k; n++ {
-			slopes, powers = append(slopes, Scale(exact.Frac(1, int64(n)), Vary(slopes[n-1], at))), append(powers, scalarTimes(powers[n-1], rest))
+			slopes = append(slopes, Scale(exact.Frac(1, int64(n)), x.Diff(slopes[n-1], at)))
+			powers = append(powers, scalarTimes(powers[n-1], rest))
 		}
 		var terms []*Expr
 		for n := range k + 1 {
 			if c := powers[n].at(k); !c.IsZero() {
-				terms = append(terms, Outer(Substitute(slopes[n], map[*Symbol]*Expr{at: arg.at(lead)}), c))
+				terms = append(terms, Outer(x.Substitute(slopes[n], map[*Symbol]*Expr{at: arg.at(lead)}), c))
 			}
 		}
 		return Add(0, terms...)
@@ -190,10 +194,9 @@ func compose(e *Expr, arg *series, lead int) *series {
 }
 
 // Series returns the Laurent coefficients of e in a constant scalar, from the power low up to and
-// including the power high. No term beyond high is ever built. The function vanishes decides
-// whether a leading coefficient that is not written as zero is zero.
-func Series(e *Expr, small *Symbol, high int, vanishes func(*Expr) bool) (low int, coefs []*Expr) {
-	x := &expander{small: small, vanishes: vanishes, known: map[*Expr]*series{}}
+// including the power high. No term beyond high is ever built.
+func (env Env) Series(e *Expr, small *Symbol, high int) (low int, coefs []*Expr) {
+	x := &expander{Env: env, small: small, known: map[*Expr]*series{}}
 	if high > fault.MaxSeries {
 		fault.Limit("too high an order of series", fault.MaxSeries, "")
 	}

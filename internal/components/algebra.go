@@ -234,7 +234,7 @@ func (a *algebra) Apply(e *einstein.Expr, value func(*einstein.Expr) *canon.Sum)
 		case einstein.OpCall:
 			result = c.Call(e.Symbol(), e.Primes(), arg)
 		default:
-			result = c.Apply(canon.Exp+canon.Kind(e.Op()-einstein.OpExp), arg)
+			result = c.ApplyBuiltin(e.Function(), arg)
 		}
 	})
 	return result

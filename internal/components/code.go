@@ -10,13 +10,14 @@ import (
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/function"
 	"github.com/nabla/nabla/internal/render"
 	"github.com/nabla/nabla/internal/scan"
 )
 
 // reserved lists the words that a variable must not be called, in any of the languages or in one.
 func reserved(style render.Style) []string {
-	words := "sin cos exp log sqrt abs fabs pow out "
+	words := strings.Join(builtinNames(), " ") + " abs fabs pow out "
 	switch style {
 	case render.Python:
 		words += `False None True and as assert async await break class continue def del elif else except finally for from
@@ -28,6 +29,16 @@ func reserved(style render.Style) []string {
 			M_E M_PI M_PI_2 M_PI_4 M_1_PI M_2_PI M_LN2 M_LN10 M_LOG2E M_LOG10E M_SQRT2 M_SQRT1_2 isnan isinf signbit`
 	}
 	return strings.Fields(words)
+}
+
+// builtinNames lists the built-in functions as code calls them, sorted.
+func builtinNames() []string {
+	var names []string
+	for _, f := range function.All() {
+		names = append(names, f.Name())
+	}
+	slices.Sort(names)
+	return names
 }
 
 // A Namer gives legal, distinct names in a programming language. One name always gets the same.
@@ -99,7 +110,7 @@ type Code struct {
 func NewCode(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 	g := &Code{c: c, namer: namer, sums: sums, uses: map[canon.Power]int{}}
 	variables, functions := map[string]bool{}, map[string]bool{}
-	function := func(f *einstein.Symbol, primes int) string { return f.Name() + strings.Repeat("_d", primes) }
+	derived := func(f *einstein.Symbol, primes int) string { return f.Name() + strings.Repeat("_d", primes) }
 	var visit func(s *canon.Sum)
 	use := func(p canon.Power) {
 		if g.uses[p]++; g.uses[p] == 1 {
@@ -118,7 +129,7 @@ func NewCode(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 					}
 				}
 				if info.Kind == canon.Call {
-					functions[function(info.Function, info.Primes)] = true
+					functions[derived(info.Function, info.Primes)] = true
 				}
 				if info.Kind != canon.Contraction && (size == self || g.uses[size] == 0) {
 					use(self)
@@ -150,7 +161,7 @@ func NewCode(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 	}
 	g.printer.Style = namer.Style
 	g.printer.Rename = func(s *einstein.Symbol) string { return namer.given[s.Name()] }
-	g.printer.Function = func(f *einstein.Symbol, primes int) string { return namer.given[function(f, primes)] }
+	g.printer.Function = func(f *einstein.Symbol, primes int) string { return namer.given[derived(f, primes)] }
 	return g
 }
 
@@ -195,8 +206,8 @@ func (g *Code) Function(name string, n int, scalar bool) string {
 	}
 	switch style {
 	case render.Python:
-		return fmt.Sprintf("from math import cos, exp, log, sin, sqrt\n\n\ndef %s(%s):\n    out = [0]*%d\n    %s\n    return out%s",
-			name, strings.Join(slices.Concat(g.inputs, g.functions), ", "), len(g.sums), strings.Join(body, "\n    "), map[bool]string{true: "[0]"}[scalar])
+		return fmt.Sprintf("from math import %s\n\n\ndef %s(%s):\n    out = [0]*%d\n    %s\n    return out%s",
+			strings.Join(builtinNames(), ", "), name, strings.Join(slices.Concat(g.inputs, g.functions), ", "), len(g.sums), strings.Join(body, "\n    "), map[bool]string{true: "[0]"}[scalar])
 	case render.C:
 		var params []string
 		for _, input := range g.inputs {

@@ -220,3 +220,21 @@ func (a Real) Log() (Real, bool) {
 	}
 	return ball(y, 2*a.radius/size(a.mid)+rounding), true
 }
+
+// Sin returns the sine of a, as CosSin does.
+func (a Real) Sin() (Real, bool) {
+	_, sin, ok := a.CosSin()
+	return sin, ok
+}
+
+// Cos returns the cosine of a, as CosSin does.
+func (a Real) Cos() (Real, bool) {
+	cos, _, ok := a.CosSin()
+	return cos, ok
+}
+
+// Float returns the nearest float64.
+func (a Real) Float() float64 {
+	f, _ := a.inexact().mid.Float64()
+	return f
+}

@@ -74,7 +74,7 @@ func (w *unexpanded) write(e *einstein.Expr, names []string) phrase {
 	case einstein.OpCall:
 		return w.call(e.Symbol().Name()+strings.Repeat("'", e.Primes()), w.write(args[0], nil).text, 0)
 	}
-	return w.call([]string{"exp", "log", "sin", "cos"}[e.Op()-einstein.OpExp], w.write(args[0], nil).text, 0)
+	return w.builtin(e.Function(), w.write(args[0], nil).text)
 }
 
 func (w *unexpanded) product(e *einstein.Expr, names []string) phrase {

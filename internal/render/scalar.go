@@ -1,10 +1,12 @@
 package render
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/function"
 )
 
 // number writes a whole number. In C and Fortran it is a float, so that no division truncates.
@@ -67,11 +69,19 @@ func (p *Printer) atom(c *canon.Calc, part canon.Part) piece {
 		}
 		return piece{phrase: phrase{text: name + p.bracket(base.text), level: atomLevel}}
 	}
-	name := map[canon.Kind]string{canon.Exp: "exp", canon.Log: "log", canon.Sin: "sin", canon.Cos: "cos"}[info.Kind]
-	if name == "log" && p.taken(name) {
-		name = "ln"
+	return piece{phrase: p.builtin(info.Builtin, base.text)}
+}
+
+// builtin applies a built-in function, by the first of its names that the user has not taken.
+func (p *Printer) builtin(f *function.Function, argument string) phrase {
+	if p.Style == LaTeX {
+		return phrase{text: f.Command() + p.bracket(argument), level: atomLevel}
 	}
-	return piece{phrase: p.call(name, base.text, 0)}
+	free := slices.IndexFunc(f.Names, func(name string) bool { return !p.taken(name) })
+	if p.Style >= Python || free < 0 {
+		free = 0
+	}
+	return p.call(f.Names[free], argument, 0)
 }
 
 func (p *Printer) absolute(text string) string {
@@ -154,7 +164,7 @@ func (p *Printer) exponentials(c *canon.Calc, parts []canon.Part, powers []canon
 	}
 	for i, base := range bases {
 		if base == nil {
-			joined = append(joined, p.call("exp", p.scalar(c, exponents[i]).text, 0))
+			joined = append(joined, p.builtin(function.With(function.Exponential), p.scalar(c, exponents[i]).text))
 			continue
 		}
 		b := p.scalar(c, base)

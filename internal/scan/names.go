@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/nabla/nabla/internal/function"
 )
 
 const (
@@ -79,7 +81,8 @@ func (s *Scanner) marked(at int) bool {
 func (s *Scanner) styledWord() bool {
 	rest := s.text[s.at:min(len(s.text), s.at+24)]
 	rest = rest[:len(rest)-len(strings.TrimLeftFunc(rest, styled))]
-	return slices.Contains(strings.Fields("div grad curl sin cos exp log ln det tr"), norm.NFKC.String(rest))
+	word := norm.NFKC.String(rest)
+	return function.Named(word) != nil || slices.Contains([]string{"div", "grad", "curl", "det", "tr"}, word)
 }
 
 // styled reports whether r is a bold, italic or sans-serif mathematical letter.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	table "github.com/nabla/nabla/internal/function"
+
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
@@ -195,10 +197,11 @@ func scalarFunctions(define func(name string, call func(*interpreter, []value) v
 			return canon.Zero(0)
 		})
 	}
-	for name, kind := range map[string]canon.Kind{"exp": canon.Exp, "log": canon.Log, "ln": canon.Log, "sin": canon.Sin, "cos": canon.Cos} {
-		unary(name, func(c *canon.Calc, x *canon.Sum) *canon.Sum { return c.Apply(kind, x) })
+	for _, f := range table.All() {
+		for _, name := range f.Names {
+			unary(name, func(c *canon.Calc, x *canon.Sum) *canon.Sum { return c.ApplyBuiltin(f, x) })
+		}
 	}
-	unary("sqrt", func(c *canon.Calc, x *canon.Sum) *canon.Sum { return c.Pow(x, exact.Frac(1, 2)) })
 	unary("floor", func(_ *canon.Calc, x *canon.Sum) *canon.Sum { return canon.Number(scalar(x).number().Floor()) })
 	define("pd", func(in *interpreter, args []value) value {
 		return scalar(in.c.Lowest(in.derivative(args[0].tensor().Data[0], in.variable(args[1], "the second argument of pd"))))
