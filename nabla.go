@@ -9,21 +9,13 @@
 package nabla
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"strings"
 
-	"github.com/nabla/nabla/canon"
-	"github.com/nabla/nabla/checkzero"
-	"github.com/nabla/nabla/einstein"
-	"github.com/nabla/nabla/internal/components"
-	"github.com/nabla/nabla/internal/latex"
+	"github.com/nabla/nabla/internal/engine"
 	"github.com/nabla/nabla/internal/source"
-	"github.com/nabla/nabla/internal/tensor"
-	"github.com/nabla/nabla/vecparse"
 )
 
 // Version is the version of the language, the command and this package.
@@ -131,20 +123,10 @@ func public(err error) error {
 }
 
 // A Workspace holds what scripts have declared, defined and assumed.
-type Workspace struct {
-	scope       *vecparse.Scope
-	table       *canon.Table
-	model       checkzero.Model
-	rules       canon.Rules
-	assumptions [][2]*einstein.Expr
-	macros      latex.Macros
-	system      *components.System
-	coords      string
-	tensors     tensor.Session
-}
+type Workspace struct{ session *engine.Session }
 
 // New returns an empty workspace.
-func New() *Workspace { return &Workspace{scope: vecparse.NewScope(), table: canon.NewTable()} }
+func New() *Workspace { return &Workspace{engine.New()} }
 
 // Simplify runs a script and returns its results as text, one to a line. With an error, it returns
 // the results before it.
@@ -182,35 +164,7 @@ func (w *Workspace) Check(ctx context.Context, script string) (Verdict, error) {
 }
 
 // Names returns the declared, inferred and defined names, sorted.
-func (w *Workspace) Names() []string { return w.scope.Names() }
+func (w *Workspace) Names() []string { return w.session.Names() }
 
 // Describe returns the statement that gives a name its meaning, or "".
-func (w *Workspace) Describe(name string) string { return w.scope.Describe(name) }
-
-// settled fills in the defaults, and checks that the options go together.
-func (o Options) settled() (Options, error) {
-	o.Command, o.Format, o.File = cmp.Or(o.Command, Simplify), cmp.Or(o.Format, Text), cmp.Or(o.File, "<input>")
-	o.Jobs, o.Effort = cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), cmp.Or(o.Effort, 1)
-	if o.Note == nil {
-		o.Note = func(string) {}
-	}
-	formats := map[Command]string{Components: "text latex json python c fortran", Tensor: "text json"}[o.Command]
-	formats = cmp.Or(formats, "text ascii index latex json")
-	has := func(list, word string) bool {
-		return strings.Contains(" "+list+" ", " "+word+" ") && !strings.Contains(word, " ")
-	}
-	switch {
-	case !has("simplify canon check identities components tensor", string(o.Command)):
-		return o, fmt.Errorf("unknown command %q", o.Command)
-	case !has(formats, string(o.Format)):
-		return o, fmt.Errorf("unknown format %q for %s: use one of %s", o.Format, o.Command, strings.ReplaceAll(formats, " ", ", "))
-	case o.From != "" && !has("nabla latex vest", string(o.From)):
-		return o, fmt.Errorf("unknown dialect %q: use nabla, latex or vest", o.From)
-	case o.Jobs < 1 || o.Effort < 1 || o.Effort > 10000 || o.MaxTerms < 0 || o.MaxBlock < 0 || o.Rank != nil && *o.Rank < 0:
-		return o, errors.New("jobs, effort, rank and limits cannot be negative, and effort is at most 10000")
-	case o.Function != "" && !has("python c fortran", string(o.Format)):
-		return o, errors.New("a function is written in the format python, c or fortran")
-	}
-	o.Jobs, o.MaxTerms, o.MaxBlock = min(o.Jobs, 256), min(o.MaxTerms, 200_000_000), min(o.MaxBlock, 1_000_000)
-	return o, nil
-}
+func (w *Workspace) Describe(name string) string { return w.session.Describe(name) }

@@ -1,24 +1,18 @@
 package nabla
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
+	"runtime"
 	"slices"
 	"strings"
 
-	"github.com/nabla/nabla/canon"
-	"github.com/nabla/nabla/einstein"
-	"github.com/nabla/nabla/identities"
-	"github.com/nabla/nabla/internal/components"
-	"github.com/nabla/nabla/internal/fault"
-	"github.com/nabla/nabla/internal/latex"
+	"github.com/nabla/nabla/internal/engine"
 	"github.com/nabla/nabla/internal/render"
-	"github.com/nabla/nabla/internal/source"
-	"github.com/nabla/nabla/internal/vest"
-	"github.com/nabla/nabla/vecparse"
+	"github.com/nabla/nabla/internal/report"
 )
 
 // Run runs a script, which may be in any encoding that an editor saves, and yields each result when it
@@ -26,219 +20,119 @@ import (
 // after it are still read. The statements before an error keep their effect.
 func (w *Workspace) Run(ctx context.Context, script string, options Options) iter.Seq2[*Result, error] {
 	return func(yield func(*Result, error) bool) {
-		options, err := options.settled()
-		if err == nil {
-			r := &run{Workspace: w, Options: options, ctx: ctx, yield: yield}
-			if err = r.script(script); r.stopped {
+		options := options.withDefaults()
+		if err := options.validate(); err != nil {
+			yield(nil, err)
+			return
+		}
+		writer := options.writer()
+		for typed, err := range w.session.Run(ctx, script, options.engine()) {
+			if err != nil {
+				if !yield(nil, public(err)) {
+					return
+				}
+				continue
+			}
+			written, err := writer.Report(ctx, typed)
+			if err != nil {
+				yield(nil, public(err))
+				return
+			}
+			result := newResult(ctx, typed.Pos.Line(), written)
+			more := yield(result, nil)
+			result.kept.Store(true)
+			if !more {
 				return
 			}
 		}
-		if err != nil {
-			yield(nil, public(err))
-		}
 	}
 }
 
-// A run is one script being run in a workspace.
-type run struct {
-	*Workspace
-	Options
-	ctx     context.Context
-	yield   func(*Result, error) bool
-	stopped bool
-
-	c         *canon.Calc // inside calculate
-	statement *vecparse.Statement
-	namer     components.Namer
-	functions int
-	counts    map[Verdict]int
+func (o Options) withDefaults() Options {
+	o.Command = cmp.Or(o.Command, Simplify)
+	o.Format = cmp.Or(o.Format, Text)
+	o.File = cmp.Or(o.File, "<input>")
+	o.Jobs = cmp.Or(o.Jobs, runtime.GOMAXPROCS(0))
+	o.Effort = cmp.Or(o.Effort, 1)
+	if o.Note == nil {
+		o.Note = func(string) {}
+	}
+	return o
 }
 
-func (r *run) calculate(work func()) error {
-	return r.table.Run(r.ctx, canon.Options{Jobs: r.Jobs, MaxTerms: r.MaxTerms}, func(c *canon.Calc) {
-		defer func(outer *canon.Calc) { r.c = outer }(r.c)
-		r.c = c
-		work()
-	})
+// formats returns the formats that a command can write, or nil if there is no such command.
+func (c Command) formats() []string {
+	switch c {
+	case Simplify, Canon, Check, Identities:
+		return []string{"text", "ascii", "index", "latex", "json"}
+	case Components:
+		return []string{"text", "latex", "json", "python", "c", "fortran"}
+	case Tensor:
+		return []string{"text", "json"}
+	}
+	return nil
 }
 
-func (r *run) search() identities.Options {
-	return identities.Options{Model: r.model, Rules: r.rules, Effort: r.Effort, MaxBlock: r.MaxBlock}
-}
-
-// give hands over a result or an error, and reports whether to go on.
-func (r *run) give(result *Result, err error) bool {
-	if result != nil {
-		result.json = r.Format == JSON
-		r.counts[result.Verdict]++
-		defer result.kept.Store(true)
-	}
-	r.stopped = !r.yield(result, public(err))
-	return !r.stopped
-}
-
-func (r *run) script(text string) error {
-	r.counts = map[Verdict]int{}
-	file, note, err := source.Decode(r.File, text)
-	if err != nil {
-		return err
-	}
-	if note != "" {
-		r.Note(note)
-	}
-	if r.Command == Tensor {
-		return r.tensorScript(file)
-	}
-	if err := r.calculate(r.coordinates); err != nil {
-		return err
-	}
-	reading := vecparse.Options{Strict: r.Strictness == Strict, StrictIfDeclared: r.Strictness == StrictIfDeclared, Objects: r.Command == Identities, Jobs: r.Jobs,
-		Vanishes:    func(e *einstein.Expr) (bool, error) { return r.model.Vanishes(r.ctx, e) },
-		Gyroaverage: r.gyroaverage}
-	translation, later := &latex.Translation{File: file}, error(nil)
+// validate checks that the options go together.
+func (o Options) validate() error {
+	formats := o.Command.formats()
+	negative := o.Jobs < 1 || o.Effort < 1 || o.MaxTerms < 0 || o.MaxBlock < 0 || o.Rank != nil && *o.Rank < 0
 	switch {
-	case r.From == FromVEST:
-		translation.File, later = vest.Translate(file, r.scope.Has)
-	case r.From == FromLaTeX || r.From == "" && latex.Detect(file.Text):
-		translation = latex.Translate(file, &r.macros, r.scope.Names())
-		reading.Document = translation.Document
-	}
-	if err := r.statements(r.scope.Read(r.ctx, translation.File, reading), translation); err != nil || later != nil || r.stopped {
-		return errors.Join(err, later)
-	}
-	if r.Of != "" {
-		r.Command, reading.Objects = Identities, false
-		return r.statements(r.scope.Read(r.ctx, &source.File{Name: "--of", Text: r.Of}, reading), translation)
+	case formats == nil:
+		return fmt.Errorf("unknown command %q", o.Command)
+	case !slices.Contains(formats, string(o.Format)):
+		return fmt.Errorf("unknown format %q for %s: use one of %s", o.Format, o.Command, strings.Join(formats, ", "))
+	case !slices.Contains([]Dialect{"", FromNabla, FromLaTeX, FromVEST}, o.From):
+		return fmt.Errorf("unknown dialect %q: use nabla, latex or vest", o.From)
+	case negative || o.Effort > 10000:
+		return errors.New("jobs, effort, rank and limits cannot be negative, and effort is at most 10000")
+	case o.Function != "" && styles[o.Format] < render.Python:
+		return errors.New("a function is written in the format python, c or fortran")
 	}
 	return nil
 }
 
-func (r *run) statements(script *vecparse.Script, translation *latex.Translation) error {
-	unread, defined := 0, 0
-	for {
-		var before *vecparse.Scope
-		if script.Inferring() {
-			before = r.scope.Clone()
-		}
-		s, err := script.Next(r.ctx)
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if s.Note != "" {
-			r.Note(s.Note)
-		}
-		var result *Result
-		if failure := translation.Failures[s.Pos.Offset]; failure != nil && err != nil {
-			err = failure
-		} else if err == nil {
-			if r.statement = s; r.Progress != nil {
-				r.Progress(s.Pos.Line())
-			}
-			err = s.Pos.Wrap(r.calculate(func() { result = r.execute(translation.Document) }))
-		}
-		if err != nil && !translation.Document && s.Note != "" {
-			*r.scope = *before // names are not kept on the word of a statement that failed
-		} else if r.Record != nil {
-			r.record(s, err == nil)
-		}
-		switch {
-		case err != nil && (!translation.Document || r.ctx.Err() != nil):
-			return err
-		case err != nil:
-			unread++
-		case result != nil:
-			result.Line = s.Pos.Line()
-		default:
-			if s.Kind != vecparse.Declaration {
-				defined++
-			}
-			continue
-		}
-		if !r.give(result, err) {
-			return nil
-		}
-	}
-	if translation.Document {
-		r.Note(fmt.Sprintf("%d true, %d false, %d undecided, %d defined or assumed, %d skipped, %d not read",
-			r.counts[True], r.counts[False], r.counts[Undecided], defined, translation.Skipped, unread))
-	}
-	return nil
+var styles = map[Format]render.Style{
+	ASCII:   render.ASCII,
+	Index:   render.Index,
+	LaTeX:   render.LaTeX,
+	Python:  render.Python,
+	C:       render.C,
+	Fortran: render.Fortran,
 }
 
-func (r *run) record(s *vecparse.Statement, ran bool) {
-	if taken, ok := strings.CutPrefix(s.Note, "taking "); ok {
-		r.Record(taken)
-	}
-	if ran {
-		r.Record(s.Source())
+func (o Options) writer() *report.Writer {
+	return &report.Writer{
+		Style:    styles[o.Format],
+		JSON:     o.Format == JSON,
+		Width:    o.Width,
+		Colour:   o.Colour,
+		Function: o.Function,
+		Note:     o.Note,
 	}
 }
 
-// execute carries out the statement in hand. Most kinds give no result.
-func (r *run) execute(document bool) *Result {
-	fault.Poll(r.ctx)
-	switch s := r.statement; {
-	case s.Kind == vecparse.Assumption:
-		r.assume(s.Sides)
-	case s.Kind == vecparse.Let:
-		if r.Command != Check && r.Command != Components {
-			fault.Raisef("let gives components, for `nabla components` and `nabla check`; here, define the field with :=")
-		}
-		r.system.Let(r.c, s.Symbol, s.Sides)
-	case s.Kind == vecparse.Identities:
-		return r.identities(s.Sides)
-	case s.Kind != vecparse.Formula:
-	case r.Command == Identities && len(s.Sides) == 1:
-		return r.identitiesOf(s.Sides[0])
-	case document && len(s.Sides) == 1 && r.Command == Check:
-		fault.Raisef("this display is not an equation; pass over it with %% nabla: skip")
-	case len(s.Sides) > 1 || r.Command == Check && s.Form == "":
-		return r.check(s.Sides, document)
-	case r.Command == Components:
-		return r.components(s.Sides[0])
-	default:
-		return r.formula(s.Sides[0])
+func (o Options) engine() engine.Options {
+	return engine.Options{
+		Command:          engine.Command(o.Command),
+		From:             engine.Dialect(o.From),
+		File:             o.File,
+		Strict:           o.Strictness == Strict,
+		StrictIfDeclared: o.Strictness == StrictIfDeclared,
+		Compact:          o.Compact,
+		Unique:           o.Unique,
+		Subsets:          o.Subsets,
+		Exact:            o.Exact,
+		Steps:            o.Steps,
+		Effort:           o.Effort,
+		Jobs:             min(o.Jobs, 256),
+		MaxTerms:         min(o.MaxTerms, 200_000_000),
+		MaxBlock:         min(o.MaxBlock, 1_000_000),
+		Rank:             o.Rank,
+		Of:               o.Of,
+		Coords:           o.Coords,
+		Note:             func(n engine.Note) { o.Note(report.Note(n)) },
+		Progress:         o.Progress,
+		Record:           o.Record,
 	}
-	return nil
-}
-
-// assume takes in all the equations of a chain, or none.
-func (r *run) assume(sides []*einstein.Expr) {
-	model, rules, list := r.model, r.rules, slices.Clip(r.assumptions)
-	for i, left := range sides[:len(sides)-1] {
-		right := sides[len(sides)-1]
-		if fault.Must(model.Vanishes(r.ctx, einstein.Sub(left, right))) {
-			continue
-		}
-		r.statement.SidePos(i).Do(func() {
-			model = fault.Must(model.Assume(r.ctx, left, right))
-			rules = r.c.Assume(rules, r.c.Expand(left), r.c.Expand(right))
-		})
-		list = append(list, [2]*einstein.Expr{left, right})
-	}
-	r.model, r.rules, r.assumptions = model, rules, list
-}
-
-func (r *run) gyroaverage(e *einstein.Expr, v, b *einstein.Symbol) (mean *einstein.Expr, err error) {
-	err = r.calculate(func() { mean = r.c.Expr(r.c.Gyroaverage(r.c.Expand(e), v, b)) })
-	return mean, err
-}
-
-// printer returns a printer in the run's format, for one line.
-func (r *run) printer() *render.Printer {
-	style := map[Format]render.Style{ASCII: render.ASCII, Index: render.Index, LaTeX: render.LaTeX, Python: render.Python, C: render.C, Fortran: render.Fortran}[r.Format]
-	p := &render.Printer{Notation: render.Notation{Style: style, Taken: r.scope.Has}}
-	if r.statement != nil {
-		p.Indices = r.statement.Indices
-	}
-	return p
-}
-
-// screen is printer for text that goes to the user's terminal, if there is one.
-func (r *run) screen() *render.Printer {
-	p := r.printer()
-	if r.Format != JSON {
-		p.Width, p.Colour = r.Width, r.Colour
-	}
-	return p
 }

@@ -28,12 +28,12 @@ type unknown struct {
 // inferSteps bounds the search, in nodes visited.
 const inferSteps = 20_000_000
 
-// infer declares the undeclared names in the rest of the script, and returns the note about them.
+// infer declares the undeclared names in the rest of the script, and returns those declarations.
 //
 // It searches for ranks under which every statement is well formed, trying the usual rank of each
 // name first, and tensors only if scalars and vectors will not do. A statement that no ranks fit is
 // left out, and gets its error when it is lowered.
-func (s *Script) infer(ctx context.Context) string {
+func (s *Script) infer(ctx context.Context) []string {
 	g := &guesser{ctx: ctx, script: s, lengths: map[string]string{}, taken: map[string]ranks{}, blocked: map[string]*node{}}
 	g.collect()
 	solution := g.solve(s.statements)
@@ -77,10 +77,7 @@ func (s *Script) infer(ctx context.Context) string {
 			lines = append(lines, text)
 		}
 	}
-	if len(lines) == 0 {
-		return ""
-	}
-	return "taking " + strings.Join(lines, "; ")
+	return lines
 }
 
 func inferredDeclaration(name string, rank int, kind einstein.Kind, depends einstein.Space) declaration {
@@ -250,6 +247,8 @@ type ranks uint64
 const anyRank = ^ranks(0)
 
 func atLeast(rank int) ranks { return anyRank << rank }
+
+func (r ranks) has(rank int) bool { return r>>rank&1 != 0 }
 
 func (r ranks) least() int { return bits.TrailingZeros64(uint64(r)) }
 

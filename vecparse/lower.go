@@ -314,9 +314,9 @@ func (l *lowering) withSlots(v value, n, op *node, least int) value {
 		} else if op.text == "dot" || op.text == "cross" {
 			hint = "; to multiply by a scalar, write a space or *"
 		}
-		what := map[string]string{"dot": "a dot product", "ddot": "a double dot product", "cross": "a cross product", "div": "a divergence", "curl": "a curl"}[op.text]
-		if what == "" {
-			what = op.text
+		what := op.text
+		if known := builtins[what]; known != nil && known.noun != "" {
+			what = known.noun
 		}
 		l.fail(n, "%s needs %s or a higher rank, but `%s` is %s%s", what, einstein.Describe(least), l.quote(n), v.describe(), hint)
 	}

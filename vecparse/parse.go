@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/function"
 	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
 )
@@ -196,7 +197,7 @@ func (p *parser) dot() *node {
 		p.deeper()
 		name := "dot"
 		if p.next().Text == ":" {
-			name = "ddot"
+			name = ":"
 		}
 		left = p.operator(name, start, left, p.cross())
 	}
@@ -269,8 +270,8 @@ func (p *parser) prefixed() *node {
 		p.next()
 		return p.repeat(p.times(), start, p.operand(p.prefix), "lap")
 	}
-	if b, _ := builtinNamed(text); b.prefix && p.class(text) == undeclared {
-		if after := p.peek(); after.Text == "^" && (text == "sin" || text == "cos") {
+	if op := builtins[text]; op != nil && op.prefix && p.class(text) == undeclared {
+		if after := p.peek(); after.Text == "^" && op.function != nil && op.function.Parity != function.Neither {
 			p.next()
 			times := p.node(numberNode, itoa(p.times()), start)
 			return p.node(powerNode, "", start, p.operator(text, start, p.prefix()), times)

@@ -77,8 +77,8 @@ func (p *parser) name() *node {
 			return p.node(callNode, declared+name[len(function):], t.Start, p.items(p.sum)...)
 		}
 	}
-	if b, ok := builtinNamed(name); ok {
-		return p.builtin(t, b)
+	if op := builtins[name]; op != nil {
+		return p.builtin(t, op)
 	}
 	if head, sub, ok := splitSubscript(name); ok && p.class(p.spellingOfLabel(name, sub)) == undeclared {
 		n := p.subscript(head, sub, t)
@@ -274,36 +274,46 @@ func (p *parser) bracketed() []index {
 }
 
 // builtin parses a call of a built-in function.
-func (p *parser) builtin(t scan.Token, b builtin) *node {
+func (p *parser) builtin(t scan.Token, op *operator) *node {
 	if !p.is("(") {
 		p.fail(t.Start, "%s is a built-in function: write %[1]s(...), or declare it to use it as a name", t.Text)
 	}
-	p.statement.calls = p.statement.calls || transforms(t.Text)
-	count, partial := 0, strings.HasPrefix(t.Text, "pd")
+	p.statement.calls = p.statement.calls || op.transform
 	var indices []index
-	var values []*node // of subs, which go after all the names
+	var values []*node
+	count := 0
 	args := p.items(func() *node {
-		if count++; count > 1 && partial {
-			if p.token.Kind != scan.Name || !isIndex(p.token.Text) || p.token.Text == "t" {
-				p.fail(p.token.Start, "expected an index, found %s; the time derivative is dt(...)", p.found())
-			}
-			indices = append(indices, indexOf(p.next().Text))
+		count++
+		if count <= len(op.takes) || op.rest == nothingMore {
+			return p.sum()
+		}
+		if op.rest == indexList {
+			indices = append(indices, p.indexArgument())
 			return nil
 		}
-		arg := p.sum()
-		if count > 1 && t.Text == "subs" {
-			p.need("=")
-			values = append(values, p.sum())
-		}
-		return arg
+		name := p.sum()
+		p.need("=")
+		values = append(values, p.sum())
+		return name
 	})
-	if b.args > 0 && count != b.args || count < -b.args {
-		p.fail(t.Start, "%s takes %d arguments, not %d", t.Text, max(b.args, -b.args), count)
+	wanted := len(op.takes)
+	if op.rest != nothingMore {
+		wanted++
 	}
-	if partial {
+	if count < wanted || count > wanted && op.rest == nothingMore {
+		p.fail(t.Start, "%s takes %d arguments, not %d", t.Text, wanted, count)
+	}
+	if op.rest == indexList {
 		n := p.node(partialNode, t.Text, t.Start, args[0])
 		n.indices = indices
 		return n
 	}
 	return p.node(builtinNode, t.Text, t.Start, append(args, values...)...)
+}
+
+func (p *parser) indexArgument() index {
+	if p.token.Kind != scan.Name || !isIndex(p.token.Text) || p.token.Text == "t" {
+		p.fail(p.token.Start, "expected an index, found %s; the time derivative is dt(...)", p.found())
+	}
+	return indexOf(p.next().Text)
 }

@@ -10,16 +10,17 @@ import (
 	"github.com/nabla/nabla/perm"
 )
 
-func isDeclarer(word string) bool {
-	switch word {
-	case "scalar", "vector", "unit", "positive", "tensor", "const", "position", "velocity", "function":
-		return true
-	}
-	return false
-}
+// The words that start statements, and those that stand inside declarations.
+var (
+	declarers      = []string{"scalar", "vector", "unit", "positive", "tensor", "const", "position", "velocity", "function"}
+	statementWords = []string{"assume", "identities", "let"}
+	modifiers      = []string{"symmetric", "antisymmetric", "depends"}
+)
+
+func isDeclarer(word string) bool { return slices.Contains(declarers, word) }
 
 func isKeyword(word string) bool {
-	return isDeclarer(word) || word == "assume" || word == "identities" || word == "let"
+	return isDeclarer(word) || slices.Contains(statementWords, word)
 }
 
 // IsKeyword reports whether a word starts a declaration or another special statement.

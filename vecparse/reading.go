@@ -107,13 +107,16 @@ func (b bracketer) show(n *node) string {
 		}
 		return n.text + "(" + each(b.show) + ", " + joinIndices(n.indices, ", ") + ")"
 	}
-	signs := map[string]string{"dot": "·", "ddot": ":", "cross": "×", "grad": "∇", "div": "∇·", "curl": "∇×", "lap": "∇²", "dt": "∂_t "}
-	switch sign := signs[n.text]; {
+	sign := ""
+	if op := builtins[n.text]; op != nil && n.kind == builtinNode {
+		sign = op.sign
+	}
+	switch {
 	case len(n.kids) == 0:
 		return n.text
 	case n.bare && sign != "" && len(n.kids) == 2:
 		return b.operand(n.kids[0]) + sign + b.operand(n.kids[1])
-	case n.bare && n.text == "grad" && isTranspose(n.kids[0]):
+	case n.text == "grad" && isGradientOfTranspose(n):
 		return sign + n.kids[0].kids[0].text + "ᵀ"
 	case n.bare && sign != "":
 		return sign + b.operand(n.kids[0])

@@ -35,16 +35,24 @@ type Script struct {
 
 // Read parses a file. The scope changes as the statements are taken.
 func (s *Scope) Read(ctx context.Context, file *source.File, options Options) *Script {
-	script := &Script{scope: s, file: file, options: options, statements: s.parser(ctx, file, options).script()}
-	if options.StrictIfDeclared && slices.ContainsFunc(script.statements, func(s *statement) bool { return s.kind == Declaration }) {
-		script.options.Strict = true
-	}
-	return script
+	return s.read(ctx, file, scan.New(file), options)
+}
+
+// ReadTranslation is Read for the tokens of another dialect.
+func (s *Scope) ReadTranslation(ctx context.Context, translation *scan.Translation, options Options) *Script {
+	return s.read(ctx, translation.File, translation.Scanner(), options)
+}
+
+func (s *Scope) read(ctx context.Context, file *source.File, tokens scan.Scanner, options Options) *Script {
+	statements := s.parser(ctx, file, tokens, options).script()
+	declares := slices.ContainsFunc(statements, func(s *statement) bool { return s.kind == Declaration })
+	options.Strict = options.Strict || options.StrictIfDeclared && declares
+	return &Script{scope: s, file: file, options: options, statements: statements}
 }
 
 // Components reads a file that is one list of components, as on the right of a let.
 func (s *Scope) Components(ctx context.Context, file *source.File) (*Statement, error) {
-	p, parsed := s.parser(ctx, file, Options{}), &statement{kind: Let}
+	p, parsed := s.parser(ctx, file, scan.New(file), Options{}), &statement{kind: Let}
 	p.statement, p.locals, p.noted = parsed, p.coordinates, map[string]bool{}
 	parsed.err = fault.Try(func() {
 		p.next()
@@ -55,8 +63,8 @@ func (s *Scope) Components(ctx context.Context, file *source.File) (*Statement, 
 	return (&Script{scope: s, file: file, statements: []*statement{parsed}}).Next(ctx)
 }
 
-func (s *Scope) parser(ctx context.Context, file *source.File, options Options) *parser {
-	p := &parser{ctx: ctx, file: file, scanner: scan.New(file), options: options,
+func (s *Scope) parser(ctx context.Context, file *source.File, tokens scan.Scanner, options Options) *parser {
+	p := &parser{ctx: ctx, file: file, scanner: tokens, options: options,
 		classes: map[string]class{}, skeletons: map[string]string{}, vectors: map[string]bool{}, seen: map[string]bool{}}
 	for _, name := range append(s.Names(), "%") {
 		switch m := s.names[name]; {
@@ -79,7 +87,10 @@ func (s *Scope) parser(ctx context.Context, file *source.File, options Options) 
 type Statement struct {
 	Kind Kind
 	Pos  source.Pos
-	Note string // what was taken for undeclared names, if that was settled here
+	// Taken lists the declarations and definitions that were taken for undeclared names, if that was
+	// settled here. Note says the same in words.
+	Taken []string
+	Note  string
 	// Sides are the sides of a Formula or an Assumption, all of one rank; the objects of Identities;
 	// or the components of a Let, in row-major order.
 	Sides   []*einstein.Expr
@@ -95,7 +106,7 @@ type Statement struct {
 
 // Next returns the next statement, or io.EOF. A declaration or a definition has taken effect when it
 // is returned; a definition with several right sides comes back as a Formula that compares them.
-// With an error, the statement has only its Pos and Note.
+// With an error, the statement has only its Pos, Taken and Note.
 func (s *Script) Next(ctx context.Context) (*Statement, error) {
 	if len(s.statements) == 0 {
 		return nil, io.EOF
@@ -105,7 +116,10 @@ func (s *Script) Next(ctx context.Context) (*Statement, error) {
 	err := parsed.err
 	if err == nil {
 		err = fault.Try(func() {
-			out.Note = s.settleNames(ctx, parsed)
+			out.Taken = s.settleNames(ctx, parsed)
+			if len(out.Taken) > 0 {
+				out.Note = "taking " + strings.Join(out.Taken, "; ")
+			}
 			l := s.lowering(ctx)
 			if l.work.consume, l.work.words = parsed.kind == Formula, make([]word, parsed.words); !parsed.calls {
 				l.work.jobs = max(s.options.Jobs, 1)
@@ -127,12 +141,12 @@ func (s *Script) Inferring() bool {
 	return len(s.statements) > 0 && slices.ContainsFunc(s.statements[0].unknown, func(n *node) bool { return s.scope.lookup(n.text) == nil })
 }
 
-// settleNames deals with the undeclared names of a statement, and returns the note about them.
-func (s *Script) settleNames(ctx context.Context, parsed *statement) string {
+// settleNames deals with the undeclared names of a statement, and returns what was taken for them.
+func (s *Script) settleNames(ctx context.Context, parsed *statement) []string {
 	i := slices.IndexFunc(parsed.unknown, func(n *node) bool { return s.scope.lookup(n.text) == nil })
 	switch {
 	case i < 0:
-		return ""
+		return nil
 	case s.options.Strict:
 		n := parsed.unknown[i]
 		s.file.At(int(n.start)).Raise("%s is not declared%s", n.text, nearest(n.text, s.scope.Names()))
@@ -182,7 +196,7 @@ func (s *Script) lower(l *lowering, parsed *statement, out *Statement) {
 			out.Indices = append(out.Indices, name.String())
 		}
 	}
-	if n := parsed.sides[0]; len(values) == 1 && n.kind == builtinNode && (n.text == "canon" || n.text == "simplify" || n.text == "compact") {
+	if n := parsed.sides[0]; len(values) == 1 && n.kind == builtinNode && len(n.kids) > 0 && builtins[n.text].form {
 		out.Form = n.text
 	}
 }

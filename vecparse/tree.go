@@ -68,6 +68,18 @@ func (n *node) walk(visit func(*node)) {
 	}
 }
 
+// is reports whether n is a call of a built-in operator, by any of its names.
+func (n *node) is(name string) bool {
+	return n.kind == builtinNode && builtins[n.text] == builtins[name]
+}
+
+// pairs yields each name and its value in a call such as subs(E, a = F). The values come after all the names.
+func (n *node) pairs(yield func(name, value *node) bool) {
+	count := len(n.kids) / 2
+	for i := 1; i <= count && yield(n.kids[i], n.kids[count+i]); i++ {
+	}
+}
+
 // A Kind is a kind of statement.
 type Kind uint8
 
@@ -99,39 +111,4 @@ type declaration struct {
 	at     int
 	symbol *einstein.Symbol
 	text   string // a statement that declares this name alone
-}
-
-// A builtin is the signature of a built-in function.
-type builtin struct {
-	args   int  // or the least number, if negative
-	prefix bool // whether it may be written without brackets
-}
-
-func builtinNamed(name string) (builtin, bool) {
-	switch name {
-	case "grad", "div", "curl", "lap", "gradv", "divv", "curlv", "lapv", "dt", "tr", "det", "sqrt", "exp", "log", "ln", "sin", "cos",
-		"transpose", "inverse", "norm":
-		return builtin{1, true}, true
-	case "canon", "simplify", "compact":
-		return builtin{args: 1}, true
-	case "dot", "cross", "outer", "vary":
-		return builtin{args: 2}, true
-	case "series", "coeff", "gyroaverage":
-		return builtin{args: 3}, true
-	case "pd", "pdv", "subs":
-		return builtin{args: -2}, true
-	}
-	return builtin{}, false
-}
-
-// transforms reports whether a built-in function acts on a formula as a whole.
-func transforms(name string) bool {
-	return name == "subs" || name == "series" || name == "coeff" || name == "vary" || name == "gyroaverage"
-}
-
-// Words returns the keywords and the names of the built-in functions.
-func Words() []string {
-	return strings.Fields(`scalar vector unit positive tensor const position velocity function assume identities let
-		symmetric antisymmetric depends grad div curl lap gradv divv curlv lapv dt tr det sqrt exp log ln sin cos transpose
-		inverse norm canon simplify compact dot cross outer vary series coeff gyroaverage pd pdv subs`)
 }

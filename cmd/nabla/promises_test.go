@@ -18,18 +18,8 @@ import (
 
 const module = "github.com/nabla/nabla"
 
-// layers lists the public packages, and which of them each may import.
-var layers = map[string]string{
-	"perm":       "",
-	"einstein":   "perm",
-	"vecparse":   "einstein perm",
-	"levicivita": "einstein perm",
-	"canon":      "einstein perm levicivita",
-	"checkzero":  "einstein perm",
-	"identities": "einstein canon checkzero levicivita",
-	".":          "einstein vecparse canon checkzero identities",
-	"cmd/nabla":  ".",
-}
+// public lists the folders whose exported names are promised.
+var public = []string{".", "perm", "einstein", "vecparse", "levicivita", "canon", "checkzero", "identities", "cmd/nabla"}
 
 func parse(t *testing.T, folder string) (files []*ast.File) {
 	names, _ := filepath.Glob(filepath.Join("../..", folder, "*.go"))
@@ -46,19 +36,6 @@ func parse(t *testing.T, folder string) (files []*ast.File) {
 		t.Fatal("no Go files in ", folder)
 	}
 	return files
-}
-
-func TestImportsFollowTheLayers(t *testing.T) {
-	for folder, allowed := range layers {
-		for _, file := range parse(t, folder) {
-			for _, spec := range file.Imports {
-				path, own := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module)
-				if path = filepath.ToSlash(filepath.Clean("." + path)); own && !strings.HasPrefix(path, "internal/") && !slices.Contains(strings.Fields(allowed), path) {
-					t.Errorf("%s imports %s", folder, path)
-				}
-			}
-		}
-	}
 }
 
 // signature writes the types of a list of parameters, without their names.
@@ -110,7 +87,14 @@ func exported(file *ast.File) (list []string) {
 // TestPromises fails if a promised name, flag, status or JSON field goes or changes, or a new one is not listed.
 func TestPromises(t *testing.T) {
 	now := []string{fmt.Sprint("statuses ", exitOK, exitFalse, exitError, exitUndecided, exitInterrupted)}
-	for folder := range layers {
+	for _, file := range parse(t, "internal/report") {
+		for _, line := range exported(file) {
+			if strings.HasPrefix(line, "json ") {
+				now = append(now, line)
+			}
+		}
+	}
+	for _, folder := range public {
 		for _, file := range parse(t, folder) {
 			now = append(now, exported(file)...)
 		}

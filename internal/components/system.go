@@ -1,4 +1,4 @@
-// Package components writes formulas out in orthogonal coordinates, and as code.
+// Package components writes formulas out in orthogonal coordinates.
 //
 // It is one more algebra for einstein.Evaluate: a component is a canonical sum of plain scalar
 // symbols, such as u_r and u_r_dtheta, and a gradient is the covariant derivative on the unit basis.
@@ -6,14 +6,12 @@
 package components
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
-	"github.com/nabla/nabla/internal/render"
 	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
 	"github.com/nabla/nabla/vecparse"
@@ -31,8 +29,8 @@ type System struct {
 }
 
 // New reads a system: cartesian, cylindrical, spherical, or "names: scale factors". It makes the
-// coordinates known to the scope, and returns a note on any other names that it met.
-func New(c *canon.Calc, scope *vecparse.Scope, spec string, everywhere bool) (s *System, note string) {
+// coordinates known to the scope, and returns the declarations taken for any other names.
+func New(c *canon.Calc, scope *vecparse.Scope, spec string, everywhere bool) (s *System, taken []string) {
 	s = &System{lets: map[*einstein.Symbol][]*einstein.Expr{}, variables: map[string]*variable{}, bySymbol: map[*einstein.Symbol]*variable{}}
 	known, radial := map[string][2]string{
 		"cartesian":   {"x, y, z: 1, 1, 1", "x, y, z"},
@@ -70,7 +68,8 @@ func New(c *canon.Calc, scope *vecparse.Scope, spec string, everywhere bool) (s 
 		b.Copy(start, len(file.Text))
 		b.Write("]", len(file.Text), len(file.Text))
 		statement := fault.Must(scope.Components(c.Context(), b.File()))
-		if note += statement.Note; len(statement.Sides) != 3 {
+		taken = append(taken, statement.Taken...)
+		if len(statement.Sides) != 3 {
 			s.pos.Raise("expected three scale factors")
 		}
 		return statement.Sides
@@ -79,7 +78,7 @@ func New(c *canon.Calc, scope *vecparse.Scope, spec string, everywhere bool) (s 
 		s.position = read(&source.File{Text: known[1]}, 0)
 	}
 	s.pos.Do(func() { s.algebra(c) })
-	return s, note
+	return s, taken
 }
 
 // Let gives a field its components.
@@ -177,29 +176,35 @@ func (s *System) Residues(c *canon.Calc, e *einstein.Expr) (residues []*canon.Su
 	return sums, einstein.Outer(roots...)
 }
 
-// LaTeX writes a variable: a component as a subscript, and its derivatives after a comma.
-func (s *System) LaTeX(n *render.Notation, symbol *einstein.Symbol) string {
-	name := func(symbol *einstein.Symbol) string {
-		plain, _ := scan.Unmark(symbol.Name())
-		return n.LaTeXName(plain, scan.Unmarked, false)
-	}
+// A Variable is a derivative of a component of a field, as one symbol of a component stands for.
+type Variable struct {
+	Field       *einstein.Symbol
+	Directions  []*einstein.Symbol // the coordinates along which its slots point
+	Derivatives []Derivative
+}
+
+// A Derivative is by a coordinate, by the time, or by the velocity along a coordinate.
+type Derivative struct {
+	By       *einstein.Symbol
+	Velocity bool
+}
+
+// Variable says what a symbol stands for, or reports false if it stands for itself.
+func (s *System) Variable(symbol *einstein.Symbol) (Variable, bool) {
 	v := s.bySymbol[symbol]
 	if v == nil || v.field == symbol {
-		return name(symbol)
+		return Variable{}, false
 	}
-	var own, derivatives []string
+	found := Variable{Field: v.field}
 	for _, i := range v.at {
-		own = append(own, name(s.coordinates[i]))
+		found.Directions = append(found.Directions, s.coordinates[i])
 	}
 	for axis, order := range v.orders {
-		by := name(s.coordinateOf(axis))
-		if axis/3 == 1 {
-			by = "v_{" + by + "}"
+		for range order {
+			found.Derivatives = append(found.Derivatives, Derivative{s.coordinateOf(axis), axis/3 == 1})
 		}
-		derivatives = append(derivatives, slices.Repeat([]string{by}, order)...)
 	}
-	sub := strings.TrimSuffix(strings.Join(own, " ")+","+strings.Join(derivatives, " "), ",")
-	return "{" + name(v.field) + "}_{" + sub + "}"
+	return found, true
 }
 
 // coordinateOf returns the coordinate of an axis; for a velocity, that of its direction.

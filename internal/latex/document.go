@@ -11,13 +11,10 @@ import (
 	"github.com/nabla/nabla/vecparse"
 )
 
-// A Translation is LaTeX as plain text.
+// A Translation is LaTeX as tokens. A statement that could not be read is there as its error.
 type Translation struct {
-	File     *source.File
+	Tokens   *scan.Translation
 	Document bool
-	// Failures holds, for each statement that could not be read, its error, by the offset in File of
-	// the mark that stands in its place.
-	Failures map[int]error
 	Skipped  int
 }
 
@@ -43,7 +40,7 @@ type Macros struct{ known map[string]*macro }
 type translator struct {
 	stream
 	Translation
-	out      source.Builder
+	out      *scan.Writer
 	declared map[string]bool
 	stems    map[string]bool // of the declared names
 	prefix   token           // assume, for the next equation
@@ -62,7 +59,7 @@ func Translate(file *source.File, macros *Macros, names []string) *Translation {
 		macros.known = map[string]*macro{}
 	}
 	t := &translator{stream: stream{file: file, macros: macros.known, budget: fault.MaxMacroTokens}, declared: map[string]bool{}, stems: map[string]bool{}, variants: map[string]string{}}
-	t.out.Origin, t.Failures = file, map[int]error{}
+	t.out = scan.NewWriter(file)
 	for _, name := range names {
 		t.declare(name)
 	}
@@ -71,15 +68,14 @@ func Translate(file *source.File, macros *Macros, names []string) *Translation {
 	} else {
 		t.guard(t.script)
 	}
-	t.File = t.out.File()
+	t.Tokens = t.out.Translation()
 	return &t.Translation
 }
 
 // guard runs f, and leaves a mark in the output if it fails.
 func (t *translator) guard(f func()) {
 	if err := fault.Try(f); err != nil {
-		t.Failures[t.out.Len()] = err
-		t.out.Write("!\n", t.at, t.at)
+		t.out.Fail(err, t.at)
 		t.pending = nil
 	}
 }
@@ -91,8 +87,8 @@ func (t *translator) plain(start, end int) {
 			t.declare(word)
 		}
 	}
-	t.out.Copy(start, end)
-	t.out.Write("\n", end, end)
+	t.out.Plain(scan.Span{Start: start, End: end})
+	t.out.End(end)
 }
 
 // declares reports whether a word of a statement may be a name that it introduces.

@@ -94,14 +94,18 @@ type item struct {
 	indices    string
 	power      []item
 	dots       int
+	setting    scan.Font
+	glued      bool // no space may come before it
 }
 
 // A font is how letters are set.
 type font struct {
 	bold    bool
-	upright bool
+	setting scan.Font
 	family  string // tells the letters of a font such as \mathcal from plain ones
 }
+
+func (f font) upright() bool { return f.setting >= scan.Upright }
 
 // A formula translates one statement.
 type formula struct {
@@ -121,17 +125,26 @@ func (t *translator) formula(prefix token, tokens []token) {
 	}
 	f.survey(tokens)
 	items := f.flatten(f.sequence(tokens, font{}))
-	t.out.Write(prefix.text, prefix.start, prefix.start)
+	for _, word := range strings.Fields(prefix.text) {
+		t.out.Put(word, scan.Typed, scan.Span{Start: prefix.start, End: prefix.start})
+	}
 	for i, it := range items {
-		if i > 0 {
-			t.out.Write(" ", it.start, it.start)
-		}
-		t.out.Write(it.text, it.start, it.end)
+		it.write(t.out)
 		if prefix.text != "" && !strings.HasPrefix(prefix.text, "assume") || i == 0 && len(items) > 1 && items[1].text == ":=" {
 			t.declare(it.text)
 		}
 	}
-	t.out.Write("\n", tokens[len(tokens)-1].end, tokens[len(tokens)-1].end)
+	t.out.End(tokens[len(tokens)-1].end)
+}
+
+// write gives out a flattened item, which is one token.
+func (it item) write(out *scan.Writer) {
+	at := scan.Span{Start: it.start, End: it.end}
+	if it.glued {
+		out.Glue(it.text, at)
+	} else {
+		out.Put(it.text, it.setting, at)
+	}
 }
 
 // survey finds which letters of a statement are indices, and which stand on the line.
@@ -179,7 +192,7 @@ func (f *formula) sequence(tokens []token, style font) []item {
 		case `\bf`, `\boldmath`, `\bfseries`:
 			style.bold = true
 		case `\rm`:
-			style.upright = true
+			style.setting = scan.Upright
 		case `\it`:
 		case `\cal`:
 			style.family = "cal"
@@ -199,8 +212,13 @@ func (f *formula) sequence(tokens []token, style font) []item {
 	return items
 }
 
-func raw(t token, kind itemKind, text string) []item {
-	return []item{{kind: kind, text: text, start: t.start, end: t.end}}
+// raw returns an item for each of some tokens, which are given with spaces between them.
+func raw(t token, kind itemKind, words string) []item {
+	var items []item
+	for _, word := range strings.Fields(words) {
+		items = append(items, item{kind: kind, text: word, start: t.start, end: t.end})
+	}
+	return items
 }
 
 // bracketed returns items between an opening text and a closing one.
@@ -241,9 +259,9 @@ func (f *formula) atom(c *cursor, t token, style font) []item {
 		}
 		bracket := c.take()
 		if _, text := symbolOf(bracket.text); text == "|" && (t.text == `\left` || strings.HasSuffix(t.text, "l")) {
-			return raw(bracket, otherItem, "(|")
+			return raw(bracket, otherItem, "( |")
 		} else if text == "|" && (t.text == `\right` || strings.HasSuffix(t.text, "r")) {
-			return raw(bracket, otherItem, "|)")
+			return raw(bracket, otherItem, "| )")
 		} else if bracket.text == "." {
 			return nil
 		}
@@ -288,7 +306,7 @@ func (f *formula) oneVariant(t token, c *cursor) {
 }
 
 func letter(t token, name string, style font) item {
-	it := item{kind: nameItem, text: name, font: style.family, start: t.start, end: t.end, bold: style.bold}
+	it := item{kind: nameItem, text: name, font: style.family, start: t.start, end: t.end, bold: style.bold, setting: max(style.setting, scan.Italic)}
 	if name == "I" && style.family != "cal" {
 		it.font = ""
 	} else if style.bold {
@@ -323,18 +341,18 @@ func (f *formula) letters(c *cursor, first token, style font) []item {
 	for digits < len(c.rest) && isDigit(c.rest[digits].text) && !c.rest[digits].spaced {
 		digits++
 	}
-	if long := word.text + spell(c.rest[:digits]); digits > 0 && (f.declared[long] || style.upright || style.bold) {
+	if long := word.text + spell(c.rest[:digits]); digits > 0 && (f.declared[long] || style.upright() || style.bold) {
 		word.text, word.end, c.rest = long, c.rest[digits-1].end, c.rest[digits:]
 	}
 	switch {
-	case function(word.text) != "" && !f.declared[word.text]:
-		return raw(word, functionItem, function(word.text))
+	case functionName(word.text) != "" && !f.declared[word.text]:
+		return raw(word, functionItem, functionName(word.text))
 	case f.declared[word.text] || len(word.text) > len(run):
-	case style.upright && (word.text == "d" || word.text == "D"):
+	case style.upright() && (word.text == "d" || word.text == "D"):
 		f.fail(word, "a differential or a total derivative is not understood; write \\partial_t, with \\mathbf{u}\\cdot\\nabla if it is carried by a flow")
-	case style.upright && slices.Contains(strings.Fields("and or in on at if for so where with then const constant"), word.text), len(run) > 3 && !style.upright:
+	case style.upright() && slices.Contains(strings.Fields("and or in on at if for so where with then const constant"), word.text), len(run) > 3 && !style.upright():
 		f.fail(word, "the word %q is not part of a formula; if it is a name, declare it, and if a product, put spaces between the letters", word.text)
-	case !style.upright:
+	case !style.upright():
 		var items []item
 		for _, t := range run {
 			items = append(items, letter(t, t.text, style))
@@ -350,7 +368,7 @@ func (f *formula) accent(t token, accent string, items []item) []item {
 	case len(items) == 1 && accent == "vector" && (items[0].kind == derivativeItem || items[0].text == "0" || items[0].kind == functionItem):
 		return items
 	case strings.HasSuffix(accent, "dot") && !single:
-		return bracketed(t, "("+strings.Repeat("∂_t ", len(accent)-2)+"(", items, "))")
+		return bracketed(t, "( "+strings.Repeat("∂_t ", len(accent)-2)+"(", items, ") )")
 	case !single:
 		f.fail(t, "%s is understood on one letter only", t.text)
 	case strings.HasSuffix(accent, "dot"):
@@ -390,9 +408,9 @@ func (f *formula) command(c *cursor, t token, style font) []item {
 			}
 			degree, c.rest = c.rest[0].text, c.rest[2:]
 		}
-		return bracketed(t, "((", f.sequence(c.argument(t), style), ")^(1/"+degree+"))")
+		return bracketed(t, "( (", f.sequence(c.argument(t), style), ") ^ ( 1 / "+degree+" ) )")
 	case `\abs`, `\norm`:
-		return bracketed(t, "(|", f.sequence(c.argument(t), style), "|)")
+		return bracketed(t, "( |", f.sequence(c.argument(t), style), "| )")
 	case `\qty`:
 		return nil
 	case `\int`, `\oint`, `\iint`, `\iiint`, `\sum`, `\prod`, `\langle`, `\lim`:
@@ -423,7 +441,7 @@ func (f *formula) fraction(t token, above, below []token, style font) []item {
 	case (d == "d" || d == "D") && bottom[0].text == d && len(bottom) > 1:
 		f.fail(t, "a total derivative is not understood; write \\partial_t, with \\mathbf{u}\\cdot\\nabla if it is carried by a flow")
 	case top[len(top)-1].kind == derivativeItem: // an operator over a scalar
-		return slices.Concat(bracketed(t, "(1/(", bottom, "))"), bracketed(t, "(", top, ")"))
+		return slices.Concat(bracketed(t, "( 1 / (", bottom, ") )"), bracketed(t, "(", top, ")"))
 	}
 	return bracketed(t, "(", slices.Concat(bracketed(token{start: top[0].start, end: top[0].start}, "(", top, ")"), slash,
 		bracketed(token{start: bottom[0].start, end: bottom[0].start}, "(", bottom, ")")), ")")

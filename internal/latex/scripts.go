@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/nabla/nabla/internal/function"
 	"github.com/nabla/nabla/internal/scan"
 )
 
@@ -43,7 +44,7 @@ func (f *formula) asLabel(tokens []token) (label string, upright bool) {
 		style, isFont := fontOf(t.text, font{})
 		switch r, _ := utf8.DecodeRuneInString(t.text); {
 		case isFont || t.text == `\rm` || t.text == `\bf` || t.text == `\vec`:
-			upright = upright || style.upright || t.text == `\rm`
+			upright = upright || style.upright() || t.text == `\rm`
 		case t.text == "{" || t.text == "}" || t.text == "(" || t.text == ")" || t.text == ",":
 		case t.text == `\perp` || t.text == `\bot` || t.text == "⊥":
 			label += "⊥"
@@ -129,11 +130,13 @@ func (f *formula) flatten(items []item) []item {
 			it, i = items[next], next // as in \delta\mathbf{B}, once δB is declared
 			it.text, it.start = items[i-1].text+it.text, items[i-1].start
 		} else if i >= 2 && it.kind == nameItem && it.mark == scan.Unmarked && (items[i-1].kind == nameItem || items[i-1].kind == numberItem) {
-			if before := items[i-2]; before.text == "/" || before.kind == functionItem && slices.Contains([]string{"sin", "cos", "exp", "ln", "log"}, before.text) && items[i-1].power == nil {
+			if before := items[i-2]; before.text == "/" || before.kind == functionItem && function.Named(before.text) != nil && items[i-1].power == nil {
 				f.file.At(it.start).Raise("ambiguous: use \\frac or brackets to show whether %s takes this factor too", before.text)
 			}
 		}
-		emit := func(text string) { out = append(out, item{text: text, start: it.start, end: it.end}) }
+		emit := func(text string) {
+			out = append(out, item{text: text, setting: it.setting, start: it.start, end: it.end})
+		}
 		switch {
 		case it.kind == nameItem && it.text == "e" && it.mark == scan.Unmarked && it.label+it.font == "" && len(it.power) > 1 && !f.declared["e"] && (len(it.power) > 3 || it.power[1].kind != numberItem):
 			emit("exp")
@@ -142,7 +145,7 @@ func (f *formula) flatten(items []item) []item {
 		case it.kind == nameItem && it.text == "i" && it.label+it.font == "" && it.mark == scan.Unmarked && !f.declared["i"]:
 			f.file.At(it.start).Raise("fields are real, so there is no imaginary unit; declare i if it is a name")
 		case it.kind == nameItem:
-			emit(f.settled(it).name())
+			out = append(out, f.settled(it).name()...)
 		case it.text == "∇" && (it.label == "v" || it.label == "x" || it.label == "r") && !f.declared["∇_"+it.label]:
 			op := "grad"
 			if next := items[min(i+1, len(items)-1)].text; len(it.power) == 3 && it.power[1].text == "2" {
@@ -159,7 +162,8 @@ func (f *formula) flatten(items []item) []item {
 			if strings.ContainsAny(it.indices, ",;") {
 				f.file.At(it.start).Raise("write the derivative of a bracket with \\partial before it")
 			}
-			emit(it.text + "[" + splitIndices(it.indices) + "]")
+			emit(it.text)
+			out = append(out, it.indexList(it.indices)...)
 		default:
 			emit(it.text)
 		}
@@ -171,16 +175,31 @@ func (f *formula) flatten(items []item) []item {
 	return out
 }
 
-// splitIndices puts commas between indices.
-func splitIndices(indices string) string {
-	var b strings.Builder
+// indexList returns the tokens of [i,j], to follow the item at once.
+func (it item) indexList(indices string) []item {
+	if indices == "" {
+		return nil
+	}
+	words := "["
 	for i, r := range indices {
 		if i > 0 && unicode.IsLetter(r) {
-			b.WriteByte(',')
+			words += " ,"
 		}
-		b.WriteRune(r)
+		if unicode.IsLetter(r) {
+			words += " "
+		}
+		words += string(r)
 	}
-	return b.String()
+	list := it.beside(words + " ]")
+	for i := range list {
+		list[i].glued = true
+	}
+	return list
+}
+
+// beside returns tokens that stand for the same text as the item.
+func (it item) beside(words string) []item {
+	return raw(token{start: it.start, end: it.end}, otherItem, words)
 }
 
 // plain reports whether an item is a name with nothing on it.
@@ -222,24 +241,28 @@ func (f *formula) settled(it item) item {
 	return it
 }
 
-// name spells a name with all that hangs on it but its power.
-func (it item) name() string {
+// name returns the tokens of a name with all that hangs on it but its power.
+func (it item) name() []item {
 	name := scan.WithMark(norm.NFC.String(it.text+it.accents), it.mark)
 	if it.label != "" {
 		name += "_" + it.label
 	}
-	own, derivatives, _ := strings.Cut(it.indices, ",")
-	switch name += it.primes; {
-	case it.indices == "":
-	case it.primes == "":
+	name += it.primes
+	if it.indices != "" && it.primes == "" {
 		name += "_{" + it.indices + "}"
-	case derivatives == "":
-		name += "[" + splitIndices(own) + "]"
-	default:
-		name = "(∂_{" + derivatives + "} " + strings.TrimSuffix(name+"["+splitIndices(own)+"]", "[]") + ")"
 	}
-	if it.dots > 0 {
-		return "(" + strings.Repeat("∂_t ", it.dots) + name + ")"
+	tokens := it.beside(name)
+	tokens[0].setting = it.setting
+	operators := strings.Repeat(" ∂_t", it.dots)
+	if it.primes != "" {
+		own, derivatives, _ := strings.Cut(it.indices, ",")
+		tokens = append(tokens, it.indexList(own)...)
+		if derivatives != "" {
+			operators += " ∂_{" + derivatives + "}"
+		}
 	}
-	return name
+	if operators == "" {
+		return tokens
+	}
+	return slices.Concat(it.beside("("+operators), tokens, it.beside(")"))
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/nabla/nabla/internal/function"
 	"github.com/nabla/nabla/internal/scan"
 )
 
@@ -28,8 +29,12 @@ func fontOf(command string, style font) (font, bool) {
 	switch command {
 	case `\mathbf`, `\boldsymbol`, `\bm`, `\textbf`, `\pmb`, `\vb`, `\mathbfit`, `\symbf`, `\bold`:
 		style.bold = true
-	case `\mathrm`, `\operatorname`, `\text`, `\textrm`, `\mbox`, `\hbox`, `\textnormal`, `\textup`:
-		style.upright = true
+	case `\mathrm`:
+		style.setting = max(style.setting, scan.Upright)
+	case `\operatorname`:
+		style.setting = scan.Named
+	case `\text`, `\textrm`, `\mbox`, `\hbox`, `\textnormal`, `\textup`:
+		style.setting = max(style.setting, scan.Prose)
 	case `\mathit`, `\textit`, `\mathnormal`:
 	case `\mathcal`, `\mathscr`, `\mathfrak`:
 		style.family = command[5:8]
@@ -68,11 +73,11 @@ func symbolOf(command string) (itemKind, string) {
 	case `\partial`, "∂":
 		return derivativeItem, "∂"
 	case `\curl`:
-		return otherItem, "∇×"
+		return otherItem, "∇ ×"
 	case `\div`, `\divergence`:
-		return otherItem, "∇·"
+		return otherItem, "∇ ·"
 	case `\laplacian`, `\triangle`, `\bigtriangleup`:
-		return otherItem, "∇²"
+		return otherItem, "∇ ^ 2"
 	case `\cdot`, `\bullet`, `\centerdot`, `\vdot`, `\cdotp`, `\bcdot`:
 		return otherItem, "·"
 	case `\times`, `\wedge`, `\cross`:
@@ -90,15 +95,15 @@ func symbolOf(command string) (itemKind, string) {
 	case ")", "]", `\}`, `\rbrace`, `\rbrack`:
 		return closerItem, ")"
 	case `\lvert`, `\lVert`:
-		return otherItem, "(|"
+		return otherItem, "( |"
 	case `\rvert`, `\rVert`:
-		return otherItem, "|)"
+		return otherItem, "| )"
 	case `\|`, `\vert`, `\Vert`, `\mid`, "|":
 		return otherItem, "|"
 	case `\ell`, `\hbar`:
 		return nameItem, map[string]string{`\ell`: "ℓ", `\hbar`: "ħ"}[command]
 	}
-	if name := function(strings.TrimPrefix(command, `\`)); name != "" && command[0] == '\\' {
+	if name := functionName(strings.TrimPrefix(command, `\`)); name != "" && command[0] == '\\' {
 		return functionItem, name
 	}
 	if r, size := utf8.DecodeRuneInString(command); size == len(command) && !strings.ContainsRune("#%{}_^~!<>", r) {
@@ -107,15 +112,18 @@ func symbolOf(command string) (itemKind, string) {
 	return otherItem, ""
 }
 
-// function returns nabla's name for a function that a word spells, or "".
-func function(word string) string {
+// functionName returns nabla's name for a function that a word spells, or "".
+func functionName(word string) string {
 	switch word {
-	case "sin", "cos", "exp", "ln", "log", "det", "tr", "div", "grad", "curl":
+	case "det", "tr", "div", "grad", "curl":
 		return word
 	case "Tr", "trace":
 		return "tr"
 	case "rot":
 		return "curl"
+	}
+	if f := function.Named(word); f != nil && !f.Inline {
+		return word
 	}
 	return ""
 }

@@ -1,4 +1,4 @@
-// Package latex rewrites LaTeX as plain nabla text, keeping track of where each piece came from.
+// Package latex turns LaTeX into nabla's tokens, each with its font and its place in the source.
 //
 // It does no parsing of formulas beyond what TeX itself does: groups, macros, scripts and fonts.
 // Precedence, ranks and indices are left to the one parser. Anything that it does not know is an

@@ -5,6 +5,7 @@
 package prompt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"github.com/peterh/liner"
 
 	"github.com/nabla/nabla"
+	"github.com/nabla/nabla/vecparse"
 )
 
 const help = `Type a formula to simplify it, or an equation to check it:
@@ -26,6 +28,7 @@ const help = `Type a formula to simplify it, or an equation to check it:
   b.grad b = -b x curl b
 % is the last result. An open bracket continues the line. Tab completes names,
 and turns \nabla, \times and \rho into their symbols. Ctrl-C stops a statement.
+  :help NAME     describe a name; :help functions lists the built-in ones
   :names         list what is declared and defined
   :format NAME   write results as text, ascii, index, latex or json
   :load FILE     run a script here
@@ -153,12 +156,34 @@ func (p *prompt) run(name, script string) {
 
 var formats = []string{"text", "ascii", "index", "latex", "json"}
 
+// help describes the prompt, or one name.
+func (p *prompt) help(name string) error {
+	text := cmp.Or(p.workspace.Describe(name), vecparse.Help(name))
+	switch name {
+	case "":
+		text = help
+	case "functions":
+		var lines []string
+		for _, word := range vecparse.Words() {
+			if line := vecparse.Help(word); line != "" {
+				lines = append(lines, line)
+			}
+		}
+		text = strings.Join(slices.Compact(lines), "\n")
+	}
+	if text == "" {
+		return fmt.Errorf("%s is neither declared nor built in; :help functions lists what is", name)
+	}
+	fmt.Fprintln(p.out, text)
+	return nil
+}
+
 func (p *prompt) command(entry string) {
 	word, argument, _ := strings.Cut(entry, " ")
 	var err error
 	switch argument = strings.TrimSpace(argument); {
 	case word == ":help":
-		fmt.Fprintln(p.out, help)
+		err = p.help(argument)
 	case word == ":names":
 		for _, name := range p.workspace.Names() {
 			fmt.Fprintln(p.out, p.workspace.Describe(name))

@@ -23,12 +23,14 @@ const (
 	Name
 	Number
 	Op
+	unread // stands for what a dialect could not read
 )
 
 // A Token is a word of a script.
 type Token struct {
 	Kind       Kind
 	Spaced     bool // whether space comes before it
+	Font       Font
 	Text       string
 	Start, End int
 }
@@ -44,6 +46,8 @@ type Scanner struct {
 	pending bool // whether the last token needs an operand after it
 	raised  bool // whether the ^ of a superscript has been given
 	tensors bool
+
+	translation *Translation // if set, at counts its tokens
 }
 
 // New returns a scanner for the vector language.
@@ -65,6 +69,10 @@ func (s *Scanner) Unfinished() bool { return s.depth > 0 || s.pending }
 
 // SkipLine goes on at the line after offset, as the start of a statement.
 func (s *Scanner) SkipLine(offset int) {
+	if s.translation != nil {
+		s.skipStatement(offset)
+		return
+	}
 	line, _, _ := strings.Cut(s.text[offset:], "\n")
 	s.depth, s.begun, s.pending, s.raised = 0, false, false, false
 	s.at, s.indent = s.nextLine(offset + len(line))
@@ -94,6 +102,9 @@ func (s *Scanner) nextLine(at int) (next, indent int) {
 
 // Next returns the next token.
 func (s *Scanner) Next() Token {
+	if s.translation != nil {
+		return s.replay()
+	}
 	first := s.at
 	for s.at < len(s.text) {
 		r, size := rune(s.text[s.at]), 1
@@ -137,6 +148,12 @@ func (s *Scanner) nest(op string) bool {
 		s.depth++
 	case ")", "]", "}", "|]":
 		s.depth = max(0, s.depth-1)
+	}
+	return needsOperand(op)
+}
+
+func needsOperand(op string) bool {
+	switch op {
 	case "+", "-", "*", "/", "·", "×", "=", ",", ":", ":=", "≡", "⊗", "^", "->":
 		return true
 	}

@@ -13,13 +13,13 @@ import (
 )
 
 // Decode turns the bytes of a script into UTF-8 text whose lines end in "\n". Where it had to
-// infer the encoding, note says so.
-func Decode(name, text string) (file *File, note string, err error) {
+// guess the encoding, it names that.
+func Decode(name, text string) (file *File, guessed string, err error) {
 	file = &File{Name: name}
 	if len(text) > fault.MaxInput {
 		return nil, "", file.At(0).Wrap(fault.Try(func() { fault.Limit("too many bytes of input", fault.MaxInput, "") }))
 	}
-	enc, note := detect(text)
+	enc, guessed := detect(text)
 	if enc != nil {
 		if text, err = enc.NewDecoder().String(text); err != nil {
 			return nil, "", file.At(0).Errorf("cannot decode the text (%w); save it as UTF-8", err)
@@ -36,11 +36,11 @@ func Decode(name, text string) (file *File, note string, err error) {
 	if !utf8.ValidString(text) {
 		return nil, "", file.At(strings.IndexRune(text, utf8.RuneError)).Errorf("the text mixes UTF-8 with another encoding; save it as UTF-8")
 	}
-	return file, note, nil
+	return file, guessed, nil
 }
 
 // detect returns the encoding of data, or nil for UTF-8.
-func detect(data string) (enc encoding.Encoding, note string) {
+func detect(data string) (enc encoding.Encoding, guessed string) {
 	starts := func(mark string) bool { return strings.HasPrefix(data, mark) }
 	switch {
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
@@ -65,5 +65,5 @@ func detect(data string) (enc encoding.Encoding, note string) {
 	if utf8.ValidString(data) || strings.ContainsFunc(data, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
 		return nil, ""
 	}
-	return charmap.Windows1252, "the text is not UTF-8; reading it as Windows-1252"
+	return charmap.Windows1252, "Windows-1252"
 }

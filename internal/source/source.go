@@ -1,7 +1,7 @@
 // Package source holds the user's text and points into it.
 //
-// A dialect such as LaTeX is rewritten as plain nabla text by a Builder, which remembers where
-// each byte came from. A position in the rewritten text is therefore reported in the original.
+// A dialect such as LaTeX has its tokens spelled in plain nabla by a Builder, which remembers where
+// each byte came from. A position in that spelling is therefore reported in the original.
 package source
 
 import (

@@ -1,4 +1,5 @@
-package components
+// Package code writes the components of a formula in Python, C or Fortran.
+package code
 
 import (
 	"fmt"
@@ -106,8 +107,8 @@ type Code struct {
 	Renamed []string
 }
 
-// NewCode prepares to write some scalars.
-func NewCode(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
+// New prepares to write some scalars.
+func New(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 	g := &Code{c: c, namer: namer, sums: sums, uses: map[canon.Power]int{}}
 	variables, functions := map[string]bool{}, map[string]bool{}
 	derived := func(f *einstein.Symbol, primes int) string { return f.Name() + strings.Repeat("_d", primes) }

@@ -1,0 +1,104 @@
+// Package engine runs the statements of a script, and yields typed results.
+//
+// It is all that a front end needs: the library, the command line and the prompt differ only in how
+// they hand it a script, and in what they ask package report to make of a result. Nothing here
+// writes a formula as text, and nothing reads a note back.
+package engine
+
+import (
+	"context"
+	"iter"
+
+	"github.com/nabla/nabla/canon"
+	"github.com/nabla/nabla/internal/components"
+	"github.com/nabla/nabla/internal/latex"
+	"github.com/nabla/nabla/internal/tensor"
+	"github.com/nabla/nabla/vecparse"
+)
+
+// A Command says what is done with a bare formula. An equation is checked by them all.
+type Command string
+
+// The commands.
+const (
+	Simplify       Command = "simplify"
+	Canon          Command = "canon"
+	CheckZero      Command = "check"
+	ListIdentities Command = "identities"
+	InComponents   Command = "components"
+	Tensor         Command = "tensor"
+)
+
+// A Dialect is a way to write scripts. With none, a script that has a backslash is LaTeX.
+type Dialect string
+
+// The dialects besides nabla's own.
+const (
+	LaTeX Dialect = "latex"
+	VEST  Dialect = "vest"
+)
+
+// Options say how a script is run. The fields mean what the flags of the same names do.
+type Options struct {
+	Command Command
+	From    Dialect
+	File    string
+
+	Strict           bool
+	StrictIfDeclared bool
+
+	Compact bool
+	Unique  bool
+	Subsets bool
+	Exact   bool
+	Steps   bool
+
+	Effort   int
+	Jobs     int
+	MaxTerms int
+	MaxBlock int
+	Rank     *int
+	Of       string
+	Coords   string
+
+	// Note receives the remarks that are not results. It must be set.
+	Note func(Note)
+	// Progress, if set, is told the line of each statement as work on it starts.
+	Progress func(line int)
+	// Record, if set, receives in plain nabla each statement that ran, and each that was taken for granted.
+	Record func(statement string)
+}
+
+// A Session holds what scripts have declared, defined and assumed. It is for one goroutine at a time.
+type Session struct {
+	scope   *vecparse.Scope
+	table   *canon.Table
+	given   assumptions
+	macros  latex.Macros
+	system  *components.System
+	coords  coordinateChoice
+	tensors tensor.Session
+}
+
+// New returns an empty session.
+func New() *Session {
+	return &Session{scope: vecparse.NewScope(), table: canon.NewTable()}
+}
+
+// Names returns the declared, inferred and defined names, sorted.
+func (s *Session) Names() []string { return s.scope.Names() }
+
+// Describe returns the statement that gives a name its meaning, or "".
+func (s *Session) Describe(name string) string { return s.scope.Describe(name) }
+
+// Run runs a script, and yields each result when it is ready. An error has its place if it is a
+// *source.Error. It is the last thing yielded, except in a whole document, where the equations
+// after it are still read.
+func (s *Session) Run(ctx context.Context, script string, options Options) iter.Seq2[*Result, error] {
+	return func(yield func(*Result, error) bool) {
+		r := &runner{Session: s, Options: options, ctx: ctx, yield: yield}
+		if err := r.script(script); err != nil && !r.stopped {
+			yield(nil, err)
+		}
+	}
+}

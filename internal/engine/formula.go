@@ -1,0 +1,149 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nabla/nabla/canon"
+	"github.com/nabla/nabla/checkzero"
+	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/identities"
+	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/vecparse"
+)
+
+const (
+	// LongFormula is the count of terms from which a formula is too long to keep as text.
+	LongFormula = 5000
+	// maxSearched is the count of terms from which no shorter form is sought.
+	maxSearched = 200_000
+)
+
+// A form is a formula on its way to being printed, with the stages that it went through.
+type form struct {
+	identities.Shortened
+	expanded, reduced *canon.Sum // nil if the formula was found to vanish without them
+}
+
+// formula puts a bare formula in the form that the command, or a call around it, asks for.
+func (s solver) formula(statement *vecparse.Statement) *Result {
+	e := statement.Sides[0]
+	f := s.canonical(e)
+	how := cmp.Or(Command(statement.Form), s.Command)
+	switch {
+	case how == "compact" || how == Simplify && s.Compact:
+		f = s.shortest(e, f, identities.Compact)
+	case how == Simplify:
+		f = s.shortest(e, f, identities.Short)
+	case s.Unique && f.Sum.Len() > 0:
+		f = s.unique(e, f)
+	}
+	if f.Partial > 0 && !s.Unique {
+		s.note(Note{Kind: NotSearched, Count: f.Partial})
+	}
+	result := &Result{Formula: &Formula{Sum: f.Sum, Minimal: f.Minimal}}
+	if s.Steps {
+		result.Readings = s.readings(statement)
+		result.Derivations = []Derivation{s.derivation(e, f)}
+	}
+	s.scope.SetLast(e)
+	return result
+}
+
+// matches is identities.Matches, for a formula that may be too large for it.
+func (s solver) matches(model checkzero.Model, sum *canon.Sum, e *einstein.Expr) (same, tried bool) {
+	withinLimits(fault.Try(func() { same, tried = identities.Matches(s.c, model, sum, e) }))
+	return same, tried
+}
+
+// canonical returns the canonical form, which is zero for whatever vanishes. The zero test comes
+// first, since it may spare a huge expansion; but a formula that is expanded already is tested more
+// cheaply once its like terms have merged.
+func (s solver) canonical(e *einstein.Expr) form {
+	zero := identities.Shortened{Sum: canon.Zero(e.Rank()), Minimal: true}
+	testFirst := !e.Flat() || !s.given.empty() || e.Irrational()
+	if testFirst && s.vanishes(e) {
+		return form{Shortened: zero}
+	}
+	f := form{expanded: s.c.Expand(e)}
+	f.reduced = s.reduce(f.expanded)
+	f.Sum = f.reduced
+	f.Minimal = f.Sum.Len() <= 1
+	if testFirst || f.Sum.Len() == 0 {
+		return f
+	}
+	same, tried := s.matches(s.given.model, f.Sum, einstein.Zero(e.Rank()))
+	if (same || !tried) && s.vanishes(e) {
+		f.Shortened = zero
+	}
+	return f
+}
+
+// shortest searches from the canonical form, and from the form before the assumptions were used.
+func (s solver) shortest(e *einstein.Expr, plain form, goal identities.Goal) form {
+	f := plain
+	switch {
+	case f.Sum.Len() == 0:
+		return f
+	case f.Sum.Len() > maxSearched:
+		f.Partial = 1
+		return s.confirmed(e, f, plain)
+	}
+	f.Shortened = s.shorten(f.reduced, goal)
+	if s.given.empty() {
+		return s.confirmed(e, f, plain)
+	}
+	start := s.c.Cancel(f.expanded)
+	if !start.Equal(f.reduced) && start.Len() <= maxSearched {
+		if other := s.shorten(start, goal); other.Sum.Len() <= f.Sum.Len() {
+			f.Shortened = other
+			f.reduced = start
+		}
+	}
+	return s.confirmed(e, f, plain)
+}
+
+func (s solver) shorten(sum *canon.Sum, goal identities.Goal) identities.Shortened {
+	short := identities.Shorten(s.c, sum, goal, s.search())
+	if goal != identities.Compact {
+		short.Sum = s.c.Cancel(short.Sum)
+	}
+	return short
+}
+
+func (s solver) unique(e *einstein.Expr, plain form) form {
+	f := plain
+	f.Shortened = identities.Shorten(s.c, f.reduced, identities.Unique, s.search())
+	compound := func(p canon.Part) bool { return s.c.Info(p).Kind != canon.Contraction }
+	if f.Partial > 0 || !s.given.empty() || slices.ContainsFunc(s.c.List(f.Sum).Parts(), compound) {
+		s.note(Note{Kind: NotUnique, Count: f.Partial})
+	}
+	return s.confirmed(e, f, plain)
+}
+
+// confirmed tests a result against the input at a fresh point. Where signs of roots or branches of
+// assumptions could have misled the search, the change that it made must pass the whole zero test.
+// If not, the plain canonical form is given instead.
+func (s solver) confirmed(e *einstein.Expr, f, plain form) form {
+	if len(f.Used) > 0 && (!s.given.empty() || e.Irrational()) {
+		change := s.c.Expr(s.c.Sub(f.Sum, f.reduced))
+		if s.verdict(change).Verdict != checkzero.True {
+			f = plain
+		}
+	}
+	if same, _ := s.matches(checkzero.Model{}, f.Sum, e); same {
+		return f
+	}
+	agrees := false
+	err := fault.Try(func() {
+		agrees = fault.Must(s.given.model.Agrees(s.ctx, einstein.Sub(e, s.c.Expr(f.Sum))))
+	})
+	if !withinLimits(err) {
+		s.note(Note{Kind: NotConfirmed})
+		return plain
+	}
+	if !agrees {
+		fault.Raisef("internal error: the result failed its own check, so it is not printed; please report this formula")
+	}
+	return f
+}

@@ -1,0 +1,179 @@
+// Package report turns the engine's results and notes into text and JSON. All the wording of a
+// result is here, and the notation of its formulas is package render's.
+package report
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/nabla/nabla/canon"
+	"github.com/nabla/nabla/internal/code"
+	"github.com/nabla/nabla/internal/engine"
+	"github.com/nabla/nabla/internal/render"
+	"github.com/nabla/nabla/internal/tensor"
+)
+
+// A Writer writes the results of one script.
+type Writer struct {
+	Style    render.Style
+	JSON     bool
+	Width    int    // if set, long sums are broken between terms to fit
+	Colour   bool   // whether each pair of dummy indices gets a terminal colour
+	Function string // if set, components are written as a whole function with this name
+	// Note receives remarks on the writing, such as names that had to change.
+	Note func(text string)
+
+	namer     code.Namer
+	functions int
+}
+
+// A Report is a result as text. It no longer depends on the session.
+type Report struct {
+	Verdict string // empty unless the result is a check
+	Terms   int
+	Minimal bool
+
+	record record
+	lines  []string
+	json   bool
+	// long writes a formula that is too long to keep as text. It comes before the lines.
+	long func(context.Context, io.Writer) error
+}
+
+// A page is a report in the making.
+type page struct {
+	*Writer
+	*Report
+	result *engine.Result
+	c      *canon.Calc
+}
+
+// Report writes a result. It must be called before the session runs its next statement.
+func (w *Writer) Report(ctx context.Context, result *engine.Result) (*Report, error) {
+	report := &Report{json: w.JSON, record: record{Line: result.Pos.Line()}}
+	err := result.Calculate(ctx, func(c *canon.Calc) {
+		p := page{w, report, result, c}
+		switch {
+		case result.Formula != nil:
+			p.formula(result.Formula)
+		case result.Check != nil:
+			p.check(result.Check)
+		case result.Identities != nil:
+			p.identities(result.Identities)
+		case result.Components != nil:
+			p.components(result.Components)
+		default:
+			p.array(result.Array)
+		}
+		p.steps()
+	})
+	return report, err
+}
+
+func (p page) linef(format string, args ...any) {
+	p.lines = append(p.lines, fmt.Sprintf(format, args...))
+}
+
+// printer returns a printer in the writer's style, for one line.
+func (p page) printer() *render.Printer {
+	if p.result.Names == nil {
+		return &render.Printer{NoBars: true}
+	}
+	notation := render.Notation{Style: p.Style, Taken: p.result.Names.Has}
+	return &render.Printer{Notation: notation, Indices: p.result.Indices}
+}
+
+// screen is printer for text that goes to the user's terminal, if there is one.
+func (p page) screen() *render.Printer {
+	printer := p.printer()
+	if !p.JSON {
+		printer.Width = p.Width
+		printer.Colour = p.Colour
+	}
+	return printer
+}
+
+// plain is printer for statements of a script, which are never in LaTeX.
+func (p page) plain() *render.Printer {
+	printer := p.printer()
+	if printer.Style == render.LaTeX {
+		printer.Style = render.Text
+	}
+	return printer
+}
+
+func (p page) formula(f *engine.Formula) {
+	p.Terms = f.Sum.Len()
+	p.Minimal = f.Minimal
+	p.record.Terms = &p.Terms
+	p.record.Minimal = &p.Minimal
+	printer := p.screen()
+	if p.Terms < engine.LongFormula {
+		p.text(printer.String(p.c, f.Sum))
+		return
+	}
+	printer.Taken = p.result.Names.Clone().Has
+	p.long = func(ctx context.Context, w io.Writer) error {
+		return p.result.Calculate(ctx, func(c *canon.Calc) { printer.Write(c, w, f.Sum) })
+	}
+}
+
+// text makes some lines all of the result.
+func (p page) text(lines ...string) {
+	whole := strings.Join(lines, "\n")
+	p.lines = lines
+	p.record.Text = &whole
+}
+
+func (p page) literal(v *tensor.Value) string {
+	printer := p.printer()
+	return v.Literal(func(s *canon.Sum) string { return printer.String(p.c, s) })
+}
+
+func (p page) countTerms(sums []*canon.Sum) {
+	for _, s := range sums {
+		p.Terms += s.Len()
+	}
+	p.record.Terms = &p.Terms
+}
+
+func (p page) array(v *tensor.Value) {
+	p.countTerms(v.Data)
+	p.text(p.literal(v))
+}
+
+func counted(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
+
+// identities writes identities as a script, with the declarations and the assumptions that it needs.
+func (p page) identities(list *engine.Identities) {
+	p.lines = slices.Clone(list.Declarations)
+	plain := p.plain()
+	plain.Indices = nil
+	for _, sides := range list.Assumed {
+		p.linef("assume %s = %s", plain.String(p.c, sides[0]), plain.String(p.c, sides[1]))
+	}
+	found := counted(len(list.Identities), "identity", "identities")
+	if list.OfTerm {
+		found += " with the term"
+	}
+	p.linef("# %s, %d independent, %s", counted(list.Terms, "term", "terms"), list.Independent, found)
+	screen := p.screen()
+	screen.Indices = nil
+	equations := []string{}
+	for _, s := range list.Identities {
+		equations = append(equations, screen.String(p.c, s)+" = 0")
+	}
+	p.lines = append(p.lines, equations...)
+	p.Terms = list.Terms
+	p.record.Terms = &p.Terms
+	p.record.Independent = &list.Independent
+	p.record.Identities = &equations
+}
