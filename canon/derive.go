@@ -145,6 +145,8 @@ func deriveFactor(g *einstein.Graph, i, at int, space einstein.Space, label eins
 		return false
 	case f.Order() >= fault.MaxOrder:
 		fault.Limit("too high an order of derivative", fault.MaxOrder, "")
+	case f.Symbol.Kind() == einstein.Coordinate && space == einstein.T:
+		g.Factors = slices.Delete(g.Factors, i, i+1)
 	case f.Symbol.Kind() == einstein.Coordinate:
 		toDelta(g, i, at, label)
 	case space == einstein.T:

@@ -58,7 +58,11 @@ func (c *Calc) expand(e *einstein.Expr) *Sum {
 	case einstein.OpDerive:
 		return c.Derive(c.Expand(args[0]), e.Space())
 	case einstein.OpCall:
-		return c.Call(e.Symbol(), e.Primes(), c.Expand(args[0]))
+		sums := make([]*Sum, len(args))
+		for i, a := range args {
+			sums[i] = c.Expand(a)
+		}
+		return c.CallAt(e.Symbol(), e.Primes(), sums)
 	}
 	var s *Sum
 	e.Pos().Do(func() {
@@ -181,6 +185,9 @@ func (c *Calc) expandPower(e *einstein.Expr, q exact.Rat) *Sum {
 
 // Symbol returns a symbol as a sum.
 func (c *Calc) Symbol(s *einstein.Symbol) *Sum {
+	if s == einstein.Imaginary() {
+		return c.Collect(0, Term{plusOne, 0, []Power{NewPower(c.group(Number(minusOne)), exact.Frac(1, 2))}})
+	}
 	return c.Graph(einstein.Graph{Factors: []einstein.Factor{{Symbol: s}}, Labels: einstein.Frees(0, s.Rank())})
 }
 
@@ -202,6 +209,9 @@ func (c *Calc) Expr(s *Sum) *einstein.Expr {
 func (c *Calc) PowerExpr(p Power) *einstein.Expr {
 	if p.Simple() {
 		return c.partExpr(p.Atom)
+	}
+	if c.Info(p.Atom).Imaginary() {
+		return einstein.PowerOf(einstein.Imaginary().Expr(), p.Exponent().Mul(exact.Int(2)), nowhere)
 	}
 	return einstein.PowerOf(c.partExpr(p.Atom), p.Exponent(), nowhere)
 }
@@ -234,12 +244,23 @@ func (c *Calc) partExpr(part Part) *einstein.Expr {
 	case Raised:
 		e = einstein.Power(c.Expr(p.Base), c.Expr(p.Exponent), nowhere)
 	case Call:
-		e = einstein.Call(p.Function, p.Primes, c.Expr(p.Base))
+		e = c.callExpr(p)
 	default:
 		e = einstein.Apply(p.Builtin, c.Expr(p.Base), nowhere)
 	}
 	c.exprs[part] = e
 	return e
+}
+
+func (c *Calc) callExpr(p *Info) *einstein.Expr {
+	if p.Others == nil {
+		return einstein.Call(p.Function, p.Primes, c.Expr(p.Base))
+	}
+	var args []*einstein.Expr
+	for _, s := range p.Operands() {
+		args = append(args, c.Expr(s))
+	}
+	return einstein.CallAt(p.Function, args...)
 }
 
 type factorExpr struct {

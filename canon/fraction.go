@@ -15,12 +15,24 @@ type fraction struct {
 }
 
 // Lowest returns a scalar without cores as one fraction in lowest terms: all its terms have the same
-// sums in their denominators. It uses sin² + cos² = 1, and is zero if that and algebra make it so.
+// sums in their denominators. It uses sin² + cos² = 1, and the laws for sums of angles where
+// they shorten it. It is zero if those and algebra make it so.
 func (c *Calc) Lowest(s *Sum) *Sum {
 	if !slices.ContainsFunc(s.powers, func(p Power) bool { return c.reducible(p.Atom) }) {
 		return s
 	}
-	f := &fraction{c: c, top: c.unfold(s)}
+	s = c.unfold(s)
+	lowest := c.lowest(s)
+	if split := c.splitAngles(s); split != nil && split.Len() <= maxCancel {
+		if other := c.lowest(split); other.Len() < lowest.Len() && len(other.powers) <= len(s.powers) {
+			return other
+		}
+	}
+	return lowest
+}
+
+func (c *Calc) lowest(s *Sum) *Sum {
+	f := &fraction{c: c, top: s}
 	f.clear()
 	angles := c.pairs(f.top)
 	normal := f.top

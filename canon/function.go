@@ -16,6 +16,9 @@ func (c *Calc) Apply(kind Kind, s *Sum) *Sum {
 
 // ApplyBuiltin returns a built-in function of a scalar.
 func (c *Calc) ApplyBuiltin(f *function.Function, s *Sum) *Sum {
+	if known := c.byAngle(f, s); known != nil {
+		return known
+	}
 	q, numeric := s.Rat()
 	switch {
 	case f.Inline:
@@ -63,7 +66,7 @@ func (p *Info) paired() bool { return p.Builtin != nil && p.Builtin.Square != ni
 
 // unfolds reports whether an atom is a function that is written out in order to cancel, as a tangent is.
 func (p *Info) unfolds() bool {
-	return p.Builtin != nil && p.Builtin.Equals != nil && !p.paired()
+	return p.Builtin != nil && p.Builtin.Equals != nil && !p.paired() && p.Builtin.Inverts == ""
 }
 
 // unfold writes out the atoms of s that unfold.
@@ -83,7 +86,7 @@ func (c *Calc) exp(s *Sum) *Sum {
 		logs := slices.DeleteFunc(slices.Clone(t.Powers), func(p Power) bool { return !p.Simple() || c.Info(p.Atom).Kind != Log })
 		if len(logs) == 1 {
 			rest := single(0, Term{t.Coef, t.Core, mergePowers(nil, t.Powers, inversePowers(logs))})
-			if !slices.ContainsFunc(rest.parts(), func(p Part) bool { return c.Info(p).depends != 0 }) {
+			if !c.complex(rest) && !slices.ContainsFunc(rest.parts(), func(p Part) bool { return c.Info(p).depends != 0 }) {
 				result = c.Mul(result, c.Raise(c.Info(logs[0].Atom).Base, rest))
 				continue
 			}
@@ -115,5 +118,12 @@ func (c *Calc) log(s *Sum) *Sum {
 
 // Call returns the primes-th derivative of a declared function at a scalar.
 func (c *Calc) Call(function *einstein.Symbol, primes int, s *Sum) *Sum {
-	return c.atom(c.compound(Info{Kind: Call, Function: function, Primes: primes, Base: s}))
+	return c.CallAt(function, primes, []*Sum{s})
+}
+
+// CallAt is Call for one scalar or several. With several there are no primes.
+func (c *Calc) CallAt(function *einstein.Symbol, primes int, args []*Sum) *Sum {
+	p := Info{Kind: Call, Function: function, Primes: primes, Base: args[0]}
+	p.Others = append(p.Others, args[1:]...)
+	return c.atom(c.compound(p))
 }

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+	"unsafe"
+
+	"github.com/nabla/nabla/internal/fault"
 )
 
 // A partSet numbers the parts of a sum from 0, in an open hash table.
@@ -64,6 +67,7 @@ type listed struct {
 
 // List orders a sum.
 func (c *Calc) List(s *Sum) *Listing {
+	fault.Reserve(c.Context(), s.Len()*int(unsafe.Sizeof(listed{})))
 	l := &Listing{s, collectParts(s), make([]listed, s.Len())}
 	slices.SortFunc(l.set.parts, c.Compare)
 	l.set.number()

@@ -2,9 +2,11 @@ package canon
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/fault"
 )
 
 // A pattern says how the slots of two cores are joined: it has a label for each.
@@ -109,6 +111,7 @@ func (c *Calc) joinIndependent(s, t *Sum, p *pattern) *Sum {
 	if s.Len() < t.Len() {
 		s, t = t, s
 	}
+	fault.Reserve(c.Context(), n*int(unsafe.Sizeof(entry{}))+size*int(unsafe.Sizeof(Power{})))
 	out := &Sum{p.rank, make([]entry, n), make([]Power, size)}
 	rows := max(1, 1<<15/t.Len())
 	c.Each((s.Len()+rows-1)/rows, func(c *Calc, piece int) {

@@ -181,7 +181,9 @@ func (c *Calc) occurs(pattern einstein.Graph, part Part) bool {
 	if p.Kind == Contraction {
 		return c.matches(pattern, p.Graph, func(match) bool { return false })
 	}
-	return slices.ContainsFunc(p.Base.parts(), func(p Part) bool { return c.occurs(pattern, p) })
+	return slices.ContainsFunc(p.Operands(), func(s *Sum) bool {
+		return slices.ContainsFunc(s.parts(), func(p Part) bool { return c.occurs(pattern, p) })
+	})
 }
 
 func sameFactors(g, h einstein.Graph) bool {

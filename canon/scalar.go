@@ -128,6 +128,8 @@ func (c *Calc) positiveFactors(s *Sum) []Power {
 	var odd []Power
 	for _, p := range powers {
 		switch {
+		case c.unreal(p):
+			odd = append(odd, p)
 		case !p.exp.whole() || c.nonNegativeAtom(p.Atom):
 			out = timesPower(out, p)
 		case p.exp/unit%2 == 0:
@@ -136,7 +138,7 @@ func (c *Calc) positiveFactors(s *Sum) []Power {
 			odd = append(odd, p)
 		}
 	}
-	if coef.Sign() > 0 && rest.IsNumber() && len(odd) <= 1 {
+	if coef.Sign() > 0 && rest.IsNumber() && len(odd) <= 1 && !slices.ContainsFunc(odd, c.unreal) {
 		return mergePowers(nil, out, odd)
 	}
 	rest = c.Times(rest, odd).Scale(exact.Int(coef.Sign()))
@@ -182,7 +184,7 @@ func quotientOf(quotient, remainder, n, d *big.Int) *big.Int {
 func (c *Calc) nonNegative(s *Sum) bool {
 	for t := range s.All {
 		if t.Coef.Sign() < 0 || t.Core != 0 || slices.ContainsFunc(t.Powers, func(p Power) bool {
-			return p.exp.whole() && p.exp/unit%2 != 0 && !c.nonNegativeAtom(p.Atom)
+			return c.unreal(p) || p.exp.whole() && p.exp/unit%2 != 0 && !c.nonNegativeAtom(p.Atom)
 		}) {
 			return false
 		}
@@ -192,7 +194,7 @@ func (c *Calc) nonNegative(s *Sum) bool {
 
 func (c *Calc) nonNegativeAtom(part Part) bool {
 	p := c.Info(part)
-	return c.positiveAtom(part) || p.Kind == Group && c.nonNegative(p.Base) || p.IsSquare()
+	return c.positiveAtom(part) || p.Kind == Group && c.nonNegative(p.Base) || p.IsSquare() && !p.complex
 }
 
 func (c *Calc) positiveAtom(part Part) bool {
@@ -200,7 +202,17 @@ func (c *Calc) positiveAtom(part Part) bool {
 	if s := p.Symbol(); s != nil {
 		return s.Kind() == einstein.Positive
 	}
-	return p.Kind == Exp || p.Kind == Raised || p.Kind == Group && p.Base.IsNumber()
+	return !p.complex && (p.Kind == Exp || p.Kind == Raised || p.Kind == Group && p.Base.IsNumber())
+}
+
+// unreal reports whether a power may be other than real. A root is real, unless it is the imaginary unit.
+func (c *Calc) unreal(p Power) bool {
+	info := c.Info(p.Atom)
+	return info.complex && (p.exp.whole() || info.Imaginary())
+}
+
+func (c *Calc) complex(s *Sum) bool {
+	return slices.ContainsFunc(s.parts(), func(p Part) bool { return c.Info(p).complex })
 }
 
 // Symbol returns the symbol that the part is, if it is a scalar without derivatives.
@@ -254,6 +266,9 @@ func (c *Calc) termwise(exponent *Sum, atom func(*Sum) Part) []Power {
 		if num, den, ok := outside.Small(); (!ok || max(num, -num, den) > 100) && (t.Core != 0 || len(t.Powers) > 0) {
 			outside = exact.Int(outside.Sign())
 		}
+		if !outside.IsInt() && c.complex(single(0, t)) { // a root of it would have no one value
+			outside = exact.Int(outside.Sign())
+		}
 		t.Coef = t.Coef.Div(outside)
 		powers = append(powers, NewPower(atom(single(0, t)), outside))
 	}
@@ -263,21 +278,21 @@ func (c *Calc) termwise(exponent *Sum, atom func(*Sum) Part) []Power {
 // rebuild returns the value of a compound atom once change has been applied to the sums inside it.
 // It returns nil if they stay as they are.
 func (c *Calc) rebuild(p *Info, change func(*Sum) *Sum) *Sum {
-	base, exponent := change(p.Base), p.Exponent
-	if exponent != nil {
-		exponent = change(exponent)
+	operands := p.Operands()
+	for i, s := range operands {
+		operands[i] = change(s)
 	}
 	switch {
-	case base.Equal(p.Base) && exponent.Equal(p.Exponent):
+	case slices.EqualFunc(operands, p.Operands(), (*Sum).Equal):
 		return nil
 	case p.Kind == Group:
-		return base
+		return operands[0]
 	case p.Kind == Raised:
-		return c.Raise(base, exponent)
+		return c.Raise(operands[0], operands[1])
 	case p.Kind == Call:
-		return c.Call(p.Function, p.Primes, base)
+		return c.CallAt(p.Function, p.Primes, operands)
 	}
-	return c.ApplyBuiltin(p.Builtin, base)
+	return c.ApplyBuiltin(p.Builtin, operands[0])
 }
 
 // Replace substitutes for the atoms of s, also inside other atoms. The function value returns nil

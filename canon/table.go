@@ -18,6 +18,7 @@ package canon
 import (
 	"cmp"
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -55,6 +56,7 @@ type Info struct {
 	Primes         int
 	Graph          einstein.Graph
 	Base, Exponent *Sum
+	Others         []*Sum // the further arguments of a Call
 	Function       *einstein.Symbol
 	Builtin        *function.Function // for Exp, Log, Sin, Cos and Applied
 
@@ -62,10 +64,16 @@ type Info struct {
 	rank    uint8
 	weight  uint8 // the count of factors
 	depends einstein.Space
+	complex bool // whether its values may be other than real
 }
 
 // Hash returns a hash of the part's structure.
 func (p *Info) Hash() uint64 { return p.hash }
+
+// Imaginary reports whether the part is the number -1, whose square root stands for the imaginary unit.
+func (p *Info) Imaginary() bool {
+	return p.Kind == Group && p.Base.IsNumber() && p.Base.entries[0].coef.Sign() < 0
+}
 
 // Operands returns the sums that an atom is built on, the Base first.
 func (p *Info) Operands() []*Sum {
@@ -73,7 +81,7 @@ func (p *Info) Operands() []*Sum {
 	case p.Base == nil:
 		return nil
 	case p.Exponent == nil:
-		return []*Sum{p.Base}
+		return append([]*Sum{p.Base}, p.Others...)
 	}
 	return []*Sum{p.Base, p.Exponent}
 }
@@ -131,7 +139,8 @@ func (t *Table) find(p *Info) (Part, *atomic.Uint64) {
 		}
 		if id := Part(word) - 1; word>>32 == p.hash>>32 {
 			if q := t.Info(id); q.hash == p.hash && q.Kind == p.Kind && q.Graph.Equal(p.Graph) && q.Function == p.Function &&
-				q.Builtin == p.Builtin && q.Primes == p.Primes && q.Base.Equal(p.Base) && q.Exponent.Equal(p.Exponent) {
+				q.Builtin == p.Builtin && q.Primes == p.Primes && q.Base.Equal(p.Base) && q.Exponent.Equal(p.Exponent) &&
+				slices.EqualFunc(q.Others, p.Others, (*Sum).Equal) {
 				return id, nil
 			}
 		}
@@ -332,6 +341,7 @@ func (c *Calc) internGraph(g einstein.Graph) Part {
 	p := Info{Graph: g, hash: g.Hash(), rank: uint8(g.Rank()), weight: uint8(min(len(g.Factors), 255))}
 	for _, f := range g.Factors {
 		p.depends |= f.Symbol.Depends()
+		p.complex = p.complex || f.Symbol.Traits().Complex
 	}
 	return c.intern(&p, &c.graphs, c.partLimit())
 }
@@ -345,10 +355,12 @@ func (c *Calc) compound(p Info) Part {
 	if p.Kind == Applied {
 		p.hash = exact.Mix(p.hash, exact.HashString(p.Builtin.Name()))
 	}
+	p.complex = p.Imaginary()
 	for _, s := range p.Operands() {
 		p.hash = exact.Mix(p.hash, c.Hash(s))
 		for _, part := range s.parts() {
 			p.depends |= c.Info(part).depends
+			p.complex = p.complex || c.Info(part).complex
 		}
 	}
 	return c.intern(&p, &c.graphs, c.partLimit())

@@ -49,11 +49,17 @@ func (m Model) Empty() bool { return len(m.assumptions) == 0 }
 // Assume returns the model with left = right added. It fails if that is found to be impossible.
 func (m Model) Assume(ctx context.Context, left, right *einstein.Expr) (next Model, err error) {
 	defer fault.Catch(&err)
+	if left.Complex() || right.Complex() {
+		for _, part := range m.parts(ctx, einstein.Sub(left, right)) {
+			m = fault.Must(m.Assume(ctx, part, einstein.Zero(part.Rank())))
+		}
+		return m, nil
+	}
 	a := newAssumption(left, right)
 	switch verdict := fault.Must(Model{}.Vanishes(ctx, a.zero)); {
 	case verdict:
 		return m, nil
-	case !slices.ContainsFunc(a.symbols, func(s *einstein.Symbol) bool { return s.Kind() != einstein.Coordinate }):
+	case !slices.ContainsFunc(a.symbols, func(s *einstein.Symbol) bool { return !isGiven(s) }):
 		if fault.Must(Model{}.Check(ctx, a.zero)).Verdict == False {
 			return m, errors.New("this assumption can never hold")
 		}
@@ -72,23 +78,54 @@ func (m Model) Assume(ctx context.Context, left, right *einstein.Expr) (next Mod
 // Vanishes reports whether Check would say True. It looks for no counterexample.
 func (m Model) Vanishes(ctx context.Context, e *einstein.Expr) (zero bool, err error) {
 	defer fault.Catch(&err)
-	_, o := m.decide(ctx, e, vanishing)
-	return o.status == vanished, nil
+	for _, part := range m.parts(ctx, e) {
+		if _, o := m.decide(ctx, part, vanishing); o.status != vanished {
+			return false, nil
+		}
+	}
+	return true, nil
 }
 
 // Agrees is a quick test, at one fresh point, that a formula is zero. It is false only for a formula
 // that Check would refute.
 func (m Model) Agrees(ctx context.Context, e *einstein.Expr) (agrees bool, err error) {
 	defer fault.Catch(&err)
-	t, o := m.decide(ctx, e, glancing)
-	return o.status == vanished || t.conclude(o).Verdict != False, nil
+	for _, part := range m.parts(ctx, e) {
+		if t, o := m.decide(ctx, part, glancing); t.conclude(o).Verdict == False {
+			return false, nil
+		}
+	}
+	return true, nil
 }
 
 // Check decides whether e is zero wherever it is defined and the assumptions hold.
 func (m Model) Check(ctx context.Context, e *einstein.Expr) (result Result, err error) {
 	defer fault.Catch(&err)
-	t, o := m.decide(ctx, e, deciding)
-	return t.conclude(o), nil
+	result.Verdict = True
+	for k, part := range m.parts(ctx, e) {
+		t, o := m.decide(ctx, part, deciding)
+		found := t.conclude(o)
+		if e.Complex() && found.Value != "" {
+			found.Value += [...]string{" in its real part", " in its imaginary part"}[k]
+		}
+		if found.Verdict == False {
+			return found, nil
+		}
+		if found.Verdict == Undecided {
+			result = found
+		}
+	}
+	return result, nil
+}
+
+// parts returns real formulas that all vanish just where e does.
+func (m Model) parts(ctx context.Context, e *einstein.Expr) []*einstein.Expr {
+	if !e.Complex() {
+		return []*einstein.Expr{e}
+	}
+	vanishes := func(e *einstein.Expr) bool { return fault.Must(m.Vanishes(ctx, e)) }
+	re, im := einstein.Env{Context: ctx, Vanishes: vanishes}.Parts(e)
+	return []*einstein.Expr{re, im}
 }
 
 type purpose uint8
@@ -170,9 +207,38 @@ func (m Model) decide(ctx context.Context, e *einstein.Expr, purpose purpose) (*
 	return t, o
 }
 
-// lookAhead is how many stages beyond its needs a point must extend before it counts against a
-// formula: conditions hidden in a system show only when it is differentiated.
-const lookAhead = 2
+// Conditions hidden in a system show only when it is differentiated. So a point counts against a
+// formula only once it has been taken further, by at least lookAhead stages and at most farAhead,
+// and has been shown there to extend for ever.
+const (
+	lookAhead = 2
+	farAhead  = 6
+)
+
+var errUnproved = errors.New("it fails at a point that meets the assumptions to some order, but that point was not shown to extend to a solution")
+
+// further runs the test on points that go beyond the formula's needs, until one is shown to extend.
+func (t *test) further(ranking []*einstein.Symbol) outcome {
+	var o outcome
+	for extra := lookAhead; extra <= farAhead; extra++ {
+		err := fault.Try(func() { o = t.run(ranking, extra) })
+		if fault.IsLimit(err) && extra == lookAhead {
+			err = fault.Try(func() { o = t.run(ranking, extra-1) })
+			extra = farAhead
+		}
+		if fault.IsLimit(err) {
+			break
+		}
+		fault.Raise(err)
+		if o.status != differed || o.extends || t.purpose != deciding {
+			return o
+		}
+	}
+	o.status = unknownStatus
+	o.degenerate = false
+	o.err = errUnproved
+	return o
+}
 
 // underAssumptions runs the test on each branch of solutions that some ranking of the fields finds.
 func (t *test) underAssumptions() outcome {
@@ -186,12 +252,9 @@ func (t *test) underAssumptions() outcome {
 		}
 		o := t.run(ranking, 0)
 		seen[o.shape] = true
-		for extra := lookAhead; o.status == differed && extra > 0; extra-- {
-			err := fault.Try(func() { o = t.run(ranking, extra) })
-			if doubt = doubt || o.status == unknownStatus && !o.degenerate; !fault.IsLimit(err) || extra == 1 {
-				fault.Raise(err)
-				break
-			}
+		if o.status == differed {
+			o = t.further(ranking)
+			doubt = doubt || o.status == unknownStatus && !o.degenerate
 		}
 		switch {
 		case o.status == differed:
@@ -216,7 +279,8 @@ func (t *test) underAssumptions() outcome {
 func (t *test) attempt(ranking []*einstein.Symbol, extra, n int) (zero bool, r attemptRecord, err error) {
 	seed := exact.Mix(t.e.Hash(), uint64(n)<<8|uint64(t.purpose/glancing))
 	p := newPoint[residue](t.frame, modular{t.prime(seed), seed})
-	r.record, err = meet(t, p, ranking, extra, seed)
+	s, err := meet(t, p, ranking, extra, seed)
+	r.record = s.record
 	var value einstein.Dense[[]residue]
 	if err == nil {
 		value, err = p.evaluate(t.plan)
@@ -224,7 +288,9 @@ func (t *test) attempt(ranking []*einstein.Symbol, extra, n int) (zero bool, r a
 	if r.signs = p.signs + len(p.radicands); !undefined(err) && !errors.Is(err, errUnsolved) && !errors.Is(err, errContradiction) {
 		fault.Raise(err)
 	}
-	return !slices.ContainsFunc(value.Data, func(series []residue) bool { return at(series, 0) != 0 }), r, err
+	zero = !slices.ContainsFunc(value.Data, func(series []residue) bool { return at(series, 0) != 0 })
+	r.extends = !zero && extra > 0 && t.purpose == deciding && s.involutive()
+	return zero, r, err
 }
 
 type attemptRecord struct {
@@ -233,16 +299,16 @@ type attemptRecord struct {
 }
 
 // meet moves a point onto the test's assumptions.
-func meet[T any](t *test, p *point[T], ranking []*einstein.Symbol, extra int, seed uint64) (record, error) {
+func meet[T any](t *test, p *point[T], ranking []*einstein.Symbol, extra int, seed uint64) (*solver[T], error) {
 	if t.system == nil {
-		return record{}, nil
+		return new(solver[T]), nil
 	}
 	s := &solver[T]{point: p, system: t.system, ranking: ranking, rooted: t.rooted(), chance: exact.Stream(seed)}
 	err := s.solve(t.system.lastStage(t.plan, extra))
 	if errors.Is(err, errUnsolved) && s.unlucky {
 		err = errDomain
 	}
-	return s.record, err
+	return s, err
 }
 
 // maxSigns bounds the independent signs that a test will go through.

@@ -36,6 +36,9 @@ func check(t *testing.T, model checkzero.Model, e *einstein.Expr) checkzero.Resu
 // The test differentiates Taylor series, and never reads the slope in the table.
 func TestEachFunctionHasItsSlope(t *testing.T) {
 	for _, entry := range function.All() {
+		if entry.Inline {
+			continue
+		}
 		e := einstein.Apply(entry, f, source.Pos{})
 		chain := einstein.Outer(e.Slope(0), grad(f))
 		if got := check(t, checkzero.Model{}, einstein.Sub(grad(e), chain)); got.Verdict != checkzero.True {

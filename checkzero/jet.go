@@ -12,6 +12,13 @@ func axis(k int) monomial { return 1 << (8 * k) }
 
 func (m monomial) exponent(k int) int { return int(m >> (8 * k) & 0xff) }
 
+func (m monomial) degree() (sum int) {
+	for k := range 7 {
+		sum += m.exponent(k)
+	}
+	return sum
+}
+
 // axes returns the first variable of a space, and how many it has.
 func axes(space einstein.Space) (first, n int) {
 	switch space {
@@ -28,6 +35,16 @@ var allSpaces = [...]einstein.Space{einstein.X, einstein.V, einstein.T}
 // within reports whether m uses only the variables of some spaces.
 func (m monomial) within(spaces einstein.Space) bool {
 	return (spaces&einstein.X != 0 || m&0xffffff == 0) && (spaces&einstein.V != 0 || m>>24&0xffffff == 0) && (spaces&einstein.T != 0 || m>>48 == 0)
+}
+
+// varies reports whether a symbol may have a Taylor coefficient at m.
+func (m monomial) varies(s *einstein.Symbol) bool {
+	for k, fixed := range s.Traits().Fixed {
+		if fixed && m.exponent(k) > 0 {
+			return false
+		}
+	}
+	return m.within(s.Depends())
 }
 
 // factorial returns the factor between the Taylor coefficient at m and the derivative.

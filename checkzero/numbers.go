@@ -1,6 +1,8 @@
 package checkzero
 
 import (
+	"iter"
+
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/function"
@@ -25,15 +27,25 @@ type numbers[T any] interface {
 	Log(x T) (T, bool)
 	Exp(x linear[T]) (T, bool)
 	CosSin(x linear[T]) (cos, sin T, ok bool)
-	// Call returns a derivative of a declared function.
-	Call(function uint64, primes int, x T) T
+	Atan(x T) (T, bool)
+	Pi() T
+	// Call returns a derivative of a declared function, of the given order in each argument.
+	Call(function uint64, orders []int, x []T) T
 }
 
 // A linear is a value with the terms that it is written as the sum of.
 type linear[T any] struct {
-	total T
-	coefs []exact.Rat
-	terms []T
+	total  T
+	coefs  []exact.Rat
+	terms  []T
+	angles []angle[T]
+}
+
+// An angle says what else is known of a term.
+type angle[T any] struct {
+	pi      bool
+	inverse bool // it is the arctangent of tangent
+	tangent T
 }
 
 // modular is a prime field. Its roots and functions obey only laws that hold for the reals, and are
@@ -132,6 +144,14 @@ func (f modular) CosSin(x linear[residue]) (cos, sin residue, ok bool) {
 	}
 	total := [2]residue{f.One(), 0}
 	for i, term := range x.terms {
+		if step, times, known := f.knownAngle(x.angles[i], x.coefs[i]); known {
+			for ; times > 0; times-- {
+				total = turn(total, step)
+			}
+			continue
+		} else if times < 0 {
+			return 0, 0, false
+		}
 		c := x.coefs[i].Mul(exact.Int(5040))
 		if _, whole := c.Whole(); !whole {
 			scale, _ := f.FromRat(x.coefs[i])
@@ -153,8 +173,47 @@ func (f modular) CosSin(x linear[residue]) (cos, sin residue, ok bool) {
 	return total[0], total[1], true
 }
 
-func (f modular) Call(function uint64, primes int, x residue) residue {
-	return f.Draw(exact.Mix(function+uint64(primes), uint64(x)), 0)
+// knownAngle writes c times an angle as so many steps round the unit circle, if it is a multiple of
+// π/12 or of an arctangent. The count is negative if a root that it needs is missing.
+func (f modular) knownAngle(a angle[residue], c exact.Rat) (step [2]residue, times int, known bool) {
+	root := func(x residue) (residue, bool) { return f.Root(x, exact.Frac(1, 2)) }
+	if twelfths, whole := c.Mul(exact.Int(12)).Whole(); a.pi && whole {
+		six, _ := root(f.Word(6))
+		two, _ := root(f.Word(2))
+		quarter := f.Inv(f.Word(4))
+		step = [2]residue{f.Mul(quarter, f.Add(six, two)), f.Mul(quarter, f.Sub(six, two))}
+		return step, (twelfths%24 + 24) % 24, true
+	}
+	times, whole := c.Abs().Whole()
+	if !a.inverse || !whole || times > 1000 {
+		return step, 0, false
+	}
+	secant, ok := root(f.Add(f.One(), f.Mul(a.tangent, a.tangent)))
+	if !ok {
+		return step, -1, false
+	}
+	step = [2]residue{f.Inv(secant), f.Mul(a.tangent, f.Inv(secant))}
+	if c.Sign() < 0 {
+		step[1] = f.Sub(0, step[1])
+	}
+	return step, times, true
+}
+
+func (f modular) Pi() residue { return f.DrawPositive(einstein.Pi().Hash()) }
+
+// Atan is odd, and takes 1 to π/4.
+func (f modular) Atan(x residue) (residue, bool) {
+	if f.Mul(x, x) == f.One() {
+		return f.Mul(x, f.Mul(f.Pi(), f.Inv(f.Word(4)))), true
+	}
+	return f.Sub(f.Draw(exact.Mix(uint64(x), 3), 0), f.Draw(exact.Mix(uint64(f.Sub(0, x)), 3), 0)), true
+}
+
+func (f modular) Call(function uint64, orders []int, x []residue) residue {
+	for k, order := range orders {
+		function = exact.Mix(function+uint64(order), uint64(x[k]))
+	}
+	return f.Draw(function, 0)
 }
 
 // reals draws small whole numbers, so that a reader can follow the point.
@@ -226,16 +285,42 @@ func (f reals) CosSin(x linear[ball]) (cos, sin ball, ok bool) {
 	return cos, sin, ok
 }
 
-func (f reals) coefficient(function uint64, n int) ball { return f.Draw(function+uint64(n), 0) }
+func (f reals) Atan(x ball) (ball, bool) { return x.Atan() }
 
-func (f reals) Call(function uint64, primes int, x ball) ball {
-	var sum ball
-	for n := f.degree; n >= primes; n-- {
-		c := f.coefficient(function, n)
-		for k := range primes {
-			c = f.Mul(c, f.number(n-k, 1))
+func (f reals) Pi() ball {
+	quarter, _ := f.One().Atan()
+	return f.Mul(f.number(4, 1), quarter)
+}
+
+// polynomial yields the terms that stand for a declared function of n scalars: the exponents, which
+// are reused between calls, and the coefficient.
+func (f reals) polynomial(function uint64, n int) iter.Seq2[[]int, ball] {
+	return func(yield func([]int, ball) bool) {
+		exponents := make([]int, n)
+		var fill func(k, left int, key uint64) bool
+		fill = func(k, left int, key uint64) bool {
+			for exponents[k] = 0; exponents[k] <= left; exponents[k]++ {
+				own := key + uint64(exponents[k])
+				if k == n-1 && !yield(exponents, f.Draw(own, 0)) || k < n-1 && !fill(k+1, left-exponents[k], exact.Mix(own, 1)) {
+					return false
+				}
+			}
+			return true
 		}
-		sum = f.Add(f.Mul(sum, x), c)
+		fill(0, f.degree, function)
+	}
+}
+
+func (f reals) Call(function uint64, orders []int, x []ball) ball {
+	var sum ball
+	for exponents, term := range f.polynomial(function, len(x)) {
+		for k, n := range exponents {
+			for taken := range orders[k] {
+				term = f.Mul(term, f.number(n-taken, 1))
+			}
+			term = f.Mul(term, wholePower[ball](f, x[k], max(0, n-orders[k])))
+		}
+		sum = f.Add(sum, term)
 	}
 	return sum
 }

@@ -42,6 +42,11 @@ func (m Model) Sampler(ctx context.Context, seed uint64, factors []einstein.Fact
 		all, s.orders[f.Symbol] = append(all, einstein.Square(e)), max(s.orders[f.Symbol], f.Order())
 	}
 	for _, e := range formulas {
+		// Beside graphs, the imaginary unit and each conjugate count as fields of their own.
+		if len(factors) == 0 && e.Complex() {
+			parts := m.parts(ctx, e)
+			e = einstein.Add(e.Rank(), parts[0], einstein.Scale(exact.Int(1<<20+7), parts[1]))
+		}
 		all, s.plans = append(all, einstein.Square(e)), append(s.plans, einstein.NewPlan(e, 0))
 	}
 	whole := einstein.Add(0, all...)
@@ -64,14 +69,14 @@ func (s *Sampler) draw() (*point[residue], []einstein.Dense[[]residue], *record)
 	for range 1 << (maxSigns + 1) {
 		seed := s.seed.Next()
 		p := newPoint[residue](s.test.frame, modular{s.Prime, seed})
-		r, err := meet(s.test, p, s.ranking, 0, seed)
+		solved, err := meet(s.test, p, s.ranking, 0, seed)
 		values := make([]einstein.Dense[[]residue], len(s.plans))
 		for i := 0; i < len(values) && err == nil; i++ {
 			values[i], err = p.evaluate(s.plans[i])
 		}
 		switch {
 		case err == nil:
-			return p, values, &r
+			return p, values, &solved.record
 		case errors.Is(err, errDivision), errors.Is(err, errUnsolved), errors.Is(err, errContradiction):
 			return nil, nil, nil
 		case !errors.Is(err, errDomain):

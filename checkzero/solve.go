@@ -37,6 +37,7 @@ type record struct {
 	widened    bool // a stage had to be solved together with earlier ones
 	signed     bool // a root or a positive field was solved for, so a real point may not exist
 	unlucky    bool // the failure, if any, was a matter of sign
+	extends    bool // the point was shown to extend to a solution
 	shape      uint64
 }
 
@@ -47,6 +48,7 @@ type row struct{ equation, component, monomial int }
 type unknown[T any] struct {
 	field     *einstein.Symbol
 	component int
+	monomial  int
 	value     *T
 }
 
@@ -109,8 +111,8 @@ func (s *solver[T]) verify(drawn map[*einstein.Symbol]T, last int) error {
 	return nil
 }
 
-// stages solves the stages from lo to hi together.
-func (s *solver[T]) stages(lo, hi int) bool {
+// open takes the stages from lo to hi in hand, and returns their unknowns, field by field.
+func (s *solver[T]) open(lo, hi int) [][]unknown[T] {
 	s.lo, s.hi, s.rows = lo, hi, nil
 	for i, e := range s.equations {
 		for c := range einstein.Cube[bool](e.solving.Rank()).Data {
@@ -124,8 +126,8 @@ func (s *solver[T]) stages(lo, hi int) bool {
 		var group []unknown[T]
 		for c, series := range s.point.fields[f] {
 			for m := s.basis.size(lo + s.offsets[f] - 1); m < min(len(series), s.basis.size(hi+s.offsets[f])); m++ {
-				if s.basis.monomials[m].within(f.Depends()) {
-					group = append(group, unknown[T]{f, c, &series[m]})
+				if s.basis.monomials[m].varies(f) {
+					group = append(group, unknown[T]{f, c, m, &series[m]})
 				}
 			}
 		}
@@ -133,6 +135,12 @@ func (s *solver[T]) stages(lo, hi int) bool {
 			groups = append(groups, group)
 		}
 	}
+	return groups
+}
+
+// stages solves the stages from lo to hi together.
+func (s *solver[T]) stages(lo, hi int) bool {
+	groups := s.open(lo, hi)
 	all, rows := slices.Concat(groups...), s.rows
 	if len(all) > maxUnknowns {
 		fault.Limit("too many Taylor coefficients to solve the assumptions for", maxUnknowns, "")
@@ -289,6 +297,19 @@ func without(rows, drop []row) []row {
 // linear solves rows that are linear in the unknowns. It changes the earliest unknowns that it can;
 // the others keep their random values, so the solution is a random one.
 func (s *solver[T]) linear(rows []row, unknowns []unknown[T]) bool {
+	echelon, ok := s.eliminate(rows, unknowns)
+	if !ok {
+		return false
+	}
+	for i, j := range echelon.Pivots {
+		*unknowns[j].value = s.f.Sub(*unknowns[j].value, echelon.Rows[i][len(unknowns)])
+	}
+	return true
+}
+
+// eliminate finds by probing the matrix of rows that are linear in the unknowns, with their values
+// for a last column, and reduces it. It reports false if the rows have no solution.
+func (s *solver[T]) eliminate(rows []row, unknowns []unknown[T]) (exact.Echelon[T], bool) {
 	base, n := s.mustValues(rows), len(unknowns)
 	matrix := make([][]T, len(rows))
 	for i := range matrix {
@@ -309,13 +330,10 @@ func (s *solver[T]) linear(rows []row, unknowns []unknown[T]) bool {
 	for _, r := range matrix {
 		fault.Poll(s.ctx)
 		if echelon.Add(r) && echelon.Pivots[len(echelon.Pivots)-1] == n {
-			return false
+			return echelon, false
 		}
 	}
-	for i, j := range echelon.Pivots {
-		*unknowns[j].value = s.f.Sub(*unknowns[j].value, echelon.Rows[i][n])
-	}
-	return true
+	return echelon, true
 }
 
 // inTurn solves rows that are not linear, one group of unknowns at a time. A row is met by the last

@@ -15,7 +15,10 @@ type assumption struct {
 	symbols []*einstein.Symbol
 }
 
-func isField(s *einstein.Symbol) bool { return s.Kind() < einstein.Coordinate }
+func isField(s *einstein.Symbol) bool { return s.Kind() < einstein.Coordinate && s != einstein.Pi() }
+
+// isGiven reports whether a symbol has values that no assumption can change.
+func isGiven(s *einstein.Symbol) bool { return s.Kind() == einstein.Coordinate || s == einstein.Pi() }
 
 func newAssumption(left, right *einstein.Expr) assumption {
 	a := assumption{zero: einstein.Sub(left, right)}
@@ -78,7 +81,10 @@ func (m Model) system(symbols []*einstein.Symbol) *system {
 	symbols, left := slices.Clone(symbols), slices.Clone(m.assumptions)
 	for i := 0; i < len(symbols); i++ {
 		left = slices.DeleteFunc(left, func(a assumption) bool {
-			if symbols[i].Kind() == einstein.Coordinate || !slices.Contains(a.symbols, symbols[i]) {
+			same := func(s *einstein.Symbol) bool {
+				return s == symbols[i] || s.Kind() == einstein.Function && s.Source() == symbols[i].Source()
+			}
+			if isGiven(symbols[i]) || !slices.ContainsFunc(a.symbols, same) {
 				return false
 			}
 			symbols = append(symbols, a.symbols...)

@@ -24,7 +24,16 @@ func (t *test) refute(o outcome) (Result, bool) {
 	if o.widened {
 		extra = o.extra
 	}
-	t.e.Walk(func(e *einstein.Expr) { primes = max(primes, e.Primes()) })
+	t.e.Walk(func(e *einstein.Expr) {
+		if e.Op() != einstein.OpCall {
+			return
+		}
+		order := e.Primes()
+		for _, n := range e.Symbol().Orders() {
+			order += n
+		}
+		primes = max(primes, order)
+	})
 	for n := range attempts {
 		f := reals{seed: exact.Mix(t.e.Hash(), uint64(n)), reach: 2, sparse: 4, divide: 1, degree: primes + t.e.Order() + 2 + n%4}
 		switch {
@@ -63,12 +72,13 @@ func (t *test) describe(p *point[ball], f reals) []Value {
 		}
 	}
 	for _, s := range symbols {
+		if s == einstein.Pi() {
+			continue
+		}
 		if s.Kind() == einstein.Function {
-			var terms []string
-			for n := range f.degree + 1 {
-				terms = append(terms, strings.TrimSuffix(strings.TrimSuffix(fmt.Sprintf("%v s^%d", f.coefficient(s.Hash(), n), n), " s^0"), "^1"))
+			if v := t.describeFunction(s.Source(), f); !slices.Contains(list, v) {
+				list = append(list, v)
 			}
-			list = append(list, Value{s.Name() + "(s)", strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")})
 			continue
 		}
 		order, _ := t.plan.Order(s)
@@ -94,6 +104,31 @@ func (t *test) describe(p *point[ball], f reals) []Value {
 		}
 	}
 	return list
+}
+
+// describeFunction writes the polynomial that a point gives to a declared function.
+func (t *test) describeFunction(s *einstein.Symbol, f reals) Value {
+	arguments := []string{"s"}
+	t.e.Walk(func(e *einstein.Expr) {
+		if e.Op() == einstein.OpCall && e.Symbol().Source() == s && len(e.Args()) > 1 {
+			arguments = nil
+			for k := range e.Args() {
+				arguments = append(arguments, fmt.Sprint("s", k+1))
+			}
+		}
+	})
+	var terms []string
+	for exponents, coef := range f.polynomial(s.Hash(), len(arguments)) {
+		term := coef.String()
+		for k, n := range exponents {
+			if n > 0 {
+				term += strings.TrimSuffix(fmt.Sprintf(" %s^%d", arguments[k], n), "^1")
+			}
+		}
+		terms = append(terms, term)
+	}
+	sum := strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
+	return Value{s.Name() + "(" + strings.Join(arguments, ", ") + ")", sum}
 }
 
 // showTensor writes one Taylor coefficient of each component, times a scale.

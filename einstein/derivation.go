@@ -7,6 +7,8 @@ import "slices"
 func (e *Expr) Slope(i int) *Expr {
 	arg := e.args[0]
 	switch {
+	case e.op == OpCall && len(e.args) > 1:
+		return CallAt(e.symbol.Partial(i, len(e.args)), e.args...)
 	case e.op == OpCall:
 		return Call(e.symbol, e.Primes()+1, arg)
 	case e.op != OpPower:

@@ -156,6 +156,10 @@ func (v *evaluator[T]) sum(e *Expr, from, to, order int) Dense[T] {
 // Invariant returns the components of Epsilon or Delta.
 func Invariant[T any](s *Symbol, plus, minus T) Dense[T] {
 	t := Cube[T](s.rank)
+	if k := slices.Index(axes[:], s); k >= 0 {
+		t.Data[k] = plus
+		return t
+	}
 	for i := range 3 {
 		if j, k := (i+1)%3, (i+2)%3; s == delta {
 			t.Data[4*i] = plus

@@ -26,7 +26,7 @@ const (
 	OpLog
 	OpSin
 	OpCos
-	OpCall  // the Primes-th derivative of a declared function, at Args[0]
+	OpCall  // the Primes-th derivative of a declared function, at its Args
 	OpApply // any other built-in Function, at Args[0]
 )
 
@@ -40,6 +40,7 @@ type Expr struct {
 	order      uint8
 	primes     uint8
 	irrational bool
+	complex    bool
 	uses       atomic.Int32
 	depth      int32
 	// Upper estimates: the degree in the fields, the terms after expansion, and the nodes as a tree.
@@ -71,6 +72,7 @@ func finish(e *Expr) *Expr {
 		}
 		e.depends |= a.depends
 		e.irrational = e.irrational || a.irrational
+		e.complex = e.complex || a.complex
 		e.order, e.depth, e.size = max(e.order, a.order), max(e.depth, a.depth+1), e.size+a.size
 		e.hash = exact.Mix(e.hash, a.hash)
 	}
@@ -204,9 +206,12 @@ func Derive(e *Expr, space Space) *Expr {
 	return d
 }
 
-// Power returns a scalar to a constant power. A failure is reported at pos. Unless the exponent
+// Power returns a scalar to a power. A failure is reported at pos. Unless the exponent
 // is a whole number, the power is defined where the base is positive.
 func Power(base, exponent *Expr, pos source.Pos) *Expr {
+	if exponent.depends != 0 || exponent.complex {
+		return Elementary(OpExp, Outer(exponent, Elementary(OpLog, base, pos)), pos)
+	}
 	e := &Expr{op: OpPower, args: []*Expr{base, exponent}, applied: &application{pos: pos}, irrational: true, degree: base.degree + exponent.degree, terms: base.terms}
 	if q, ok := exponent.Rat(); ok {
 		b, numeric := base.Rat()

@@ -1,6 +1,8 @@
 package einstein
 
 import (
+	"slices"
+
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/function"
@@ -70,6 +72,16 @@ func Call(function *Symbol, primes int, arg *Expr) *Expr {
 		fault.Limit("too high an order of derivative", fault.MaxOrder, "")
 	}
 	return finish(&Expr{op: OpCall, symbol: function, hash: function.hash, primes: uint8(primes), args: []*Expr{arg}, degree: arg.degree + 1, terms: arg.terms})
+}
+
+// CallAt returns a declared function, or a Partial of one, at one scalar or several.
+func CallAt(function *Symbol, args ...*Expr) *Expr {
+	e := &Expr{op: OpCall, symbol: function, hash: function.hash, args: slices.Clone(args), degree: 1}
+	for _, a := range args {
+		e.degree += a.degree
+		e.terms += a.terms
+	}
+	return finish(e)
 }
 
 // formulas is the algebra in which a recipe gives a formula. A failure is reported at pos.

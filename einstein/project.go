@@ -2,6 +2,7 @@ package einstein
 
 import (
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/perm"
 )
 
@@ -22,7 +23,36 @@ func project(e *Expr, s *Symbol) *Expr {
 		}
 		e = mean(e, exchanges)
 	}
-	return mean(e, s.group.Moves())
+	e = mean(e, s.group.Moves())
+	if s.traits.Traceless {
+		return withoutTraces(e, s)
+	}
+	return e
+}
+
+// withoutTraces removes the traces from the first slots of e, which have the symmetries of s.
+//
+// Let L put a unit dyad in the place of each trace in turn. On symmetric tensors of rank n it multiplies
+// what has k dyads by k(2n - 2k + 1), so the product of 1 - L/λ over those values leaves what has none.
+func withoutTraces(e *Expr, s *Symbol) *Expr {
+	n := s.rank
+	for k := range n {
+		if first, odd := s.group.Bundle(k); n > 2 && (first != 0 || odd) {
+			fault.Raisef("a derivative by the traceless %s is known only if it has rank 2 or is symmetric", s.name)
+		}
+	}
+	for k := 1; 2*k <= n; k++ {
+		var traces []*Expr
+		for j := range n {
+			for i := range j {
+				labels := Frees(0, e.Rank())
+				labels[i], labels[j] = 0, 0
+				traces = append(traces, Product([]*Expr{e, delta.expr}, append(labels, Free(i), Free(j))))
+			}
+		}
+		e = Sub(e, Scale(exact.Frac(1, int64(k*(2*n-2*k+1))), Add(e.Rank(), traces...)))
+	}
+	return e
 }
 
 // mean returns the signed mean of e over some permutations of its first slots.

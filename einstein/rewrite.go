@@ -28,9 +28,9 @@ func (e *Expr) Walk(visit func(*Expr)) {
 // Symbols returns the declared symbols in e, by name.
 func (e *Expr) Symbols() []*Symbol {
 	var list []*Symbol
-	seen := map[*Symbol]bool{epsilon: true, delta: true, nil: true}
+	seen := map[*Symbol]bool{nil: true}
 	e.Walk(func(e *Expr) {
-		if e.symbol != nil && !seen[e.symbol] {
+		if !seen[e.symbol] && e.symbol.kind < LeviCivita {
 			seen[e.symbol], list = true, append(list, e.symbol)
 		}
 	})
@@ -50,10 +50,9 @@ func (e *Expr) with(args ...*Expr) *Expr {
 	case e.op == OpDerive:
 		return Derive(args[0], e.space)
 	case e.op == OpPower:
-		if args[1].depends != 0 {
-			e.Pos().Raise("an exponent must stay constant")
-		}
 		return Power(args[0], args[1], e.Pos())
+	case e.op == OpCall && len(args) > 1:
+		return CallAt(e.symbol, args...)
 	case e.op == OpCall:
 		return Call(e.symbol, e.Primes(), args[0])
 	}
@@ -79,10 +78,25 @@ func (env Env) rebuild(e *Expr, change func(e *Expr, args []*Expr) *Expr) *Expr 
 }
 
 // Substitute replaces symbols by formulas of the same rank, all at once and under derivatives too.
+// The conjugate of a field follows the field.
 func (env Env) Substitute(e *Expr, values map[*Symbol]*Expr) *Expr {
+	return env.Rewrite(e, func(e *Expr, _ []*Expr) *Expr {
+		if e.op != OpField {
+			return nil
+		}
+		if value := values[e.symbol.conjugate]; value != nil && values[e.symbol] == nil && e.symbol.source != nil {
+			return env.Conjugate(value)
+		}
+		return values[e.symbol]
+	})
+}
+
+// Rewrite returns what change makes of each operation of e, from the leaves up. It is given the
+// operation and its changed operands, and returns nil to keep the operation with those.
+func (env Env) Rewrite(e *Expr, change func(e *Expr, args []*Expr) *Expr) *Expr {
 	return env.rebuild(e, func(e *Expr, args []*Expr) *Expr {
-		if value, ok := values[e.symbol]; ok && e.op == OpField {
-			return value
+		if changed := change(e, args); changed != nil {
+			return changed
 		}
 		return e.with(args...)
 	})

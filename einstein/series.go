@@ -93,12 +93,17 @@ func (x *expander) expand(e *Expr) *series {
 	case e.op == OpPower:
 		return x.power(e, args[0], args[1])
 	}
-	arg := args[0]
-	for k := arg.low; k < 0; k++ {
-		if !x.vanishes(arg.at(k)) {
-			e.Pos().Raise("this function has no series in %s: its argument has a pole", x.small.name)
+	for _, arg := range args {
+		for k := arg.low; k < 0; k++ {
+			if !x.vanishes(arg.at(k)) {
+				e.Pos().Raise("this function has no series in %s: its argument has a pole", x.small.name)
+			}
 		}
 	}
+	if len(args) > 1 {
+		return x.composeSeveral(e, args)
+	}
+	arg := args[0]
 	if e.op == OpLog && x.vanishes(arg.at(0)) {
 		e.Pos().Raise("this logarithm has no series in %s: its argument starts from zero", x.small.name)
 	}
@@ -190,6 +195,25 @@ func (x *expander) compose(e *Expr, arg *series, lead int) *series {
 			}
 		}
 		return Add(0, terms...)
+	})
+}
+
+// composeSeveral applies a function to several series. Each coefficient is a derivative of the
+// function of their first terms.
+func (x *expander) composeSeveral(e *Expr, args []*series) *series {
+	return newSeries(0, 0, endless, func(k int) *Expr {
+		polynomials := make([]*Expr, len(args))
+		for i, arg := range args {
+			polynomials[i] = arg.at(k)
+			for n := k - 1; n >= 0; n-- {
+				polynomials[i] = Add(0, Outer(polynomials[i], x.small.expr), arg.at(n))
+			}
+		}
+		slope := e.with(polynomials...)
+		for n := 1; n <= k; n++ {
+			slope = Scale(exact.Frac(1, int64(n)), x.Diff(slope, x.small))
+		}
+		return x.Substitute(slope, map[*Symbol]*Expr{x.small: Zero(0)})
 	})
 }
 

@@ -11,6 +11,7 @@ package einstein
 import (
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/perm"
@@ -34,10 +35,11 @@ const (
 	General    Kind = iota // any smooth field
 	Positive               // a scalar above zero
 	Unit                   // a vector of length one
-	Coordinate             // the position or the velocity itself
-	Function               // an unknown function of one scalar
+	Coordinate             // the position, the velocity or the time itself
+	Function               // an unknown function of scalars
 	LeviCivita
 	Kronecker
+	axisKind // see Axis
 )
 
 // A Symbol is a declared name. Symbols are immutable, and are compared by address.
@@ -49,6 +51,18 @@ type Symbol struct {
 	group   *perm.Group
 	hash    uint64
 	expr    *Expr
+	traits  Traits
+
+	conjugate *Symbol    // of a complex field
+	parts     [2]*Symbol // its real and imaginary parts
+	source    *Symbol    // the declared symbol that this one is made from
+	calculus  *calculus  // of a function
+}
+
+// calculus is what the partial derivatives of a function need.
+type calculus struct {
+	orders   []int    // by each argument
+	partials sync.Map // those of a declared function, by their orders
 }
 
 // NewSymbol declares a symbol whose slots have the given symmetries.
@@ -69,6 +83,9 @@ func Plain(name string, kind Kind, rank int, depends Space) *Symbol {
 func newSymbol(name string, kind Kind, rank int, depends Space, group *perm.Group) *Symbol {
 	s := &Symbol{name: name, kind: kind, rank: rank, depends: depends, group: group}
 	s.hash = exact.Mix(exact.HashString(name), uint64(kind)<<16|uint64(rank)<<8|uint64(depends))
+	if kind == Function {
+		s.calculus = new(calculus)
+	}
 	s.expr = &Expr{op: OpField, symbol: s, rank: uint8(rank), depends: depends, hash: s.hash, degree: 1, terms: 1, size: 1}
 	return s
 }

@@ -29,8 +29,13 @@ func Det(e *Expr) *Expr {
 
 // Inverse returns the inverse of a tensor of rank 2. A failure is reported at pos.
 func Inverse(e *Expr, pos source.Pos) *Expr {
+	return Outer(Adjugate(e), PowerOf(Det(e), exact.Int(-1), pos))
+}
+
+// Adjugate returns the inverse of a tensor of rank 2 times its determinant.
+func Adjugate(e *Expr) *Expr {
 	twice := Product([]*Expr{epsilon.expr, epsilon.expr, e, e}, []Index{Free(1), 0, 1, Free(0), 2, 3, 0, 2, 1, 3})
-	return Outer(Scale(exact.Frac(1, 2), twice), PowerOf(Det(e), exact.Int(-1), pos))
+	return Scale(exact.Frac(1, 2), twice)
 }
 
 // Square returns the sum of the squares of e's components.

@@ -2,27 +2,30 @@ package vecparse
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"math/bits"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/chart"
 	"github.com/nabla/nabla/internal/exact"
-	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
 )
 
 // An unknown is an undeclared name whose rank is sought.
 type unknown struct {
-	name     string
-	at       int
-	allowed  ranks
-	usual    int // the rank taken where use leaves it open
-	constant bool
-	mark     scan.Mark
+	name    string
+	at      int
+	allowed ranks
+	usual   int // the rank taken where use leaves it open
+	mark    scan.Mark
+	depends einstein.Space
+	traits  einstein.Traits
+	kinetic bool // as a scalar, it depends on the velocity too
+	placed  bool // it is written with its arguments
 }
 
 // inferSteps bounds the search, in nodes visited.
@@ -34,142 +37,183 @@ const inferSteps = 20_000_000
 // name first, and tensors only if scalars and vectors will not do. A statement that no ranks fit is
 // left out, and gets its error when it is lowered.
 func (s *Script) infer(ctx context.Context) []string {
-	g := &guesser{ctx: ctx, script: s, lengths: map[string]string{}, taken: map[string]ranks{}, blocked: map[string]*node{}}
+	g := &guesser{
+		ctx:        ctx,
+		script:     s,
+		statements: s.statements,
+		lengths:    map[string]string{},
+		directions: map[string]string{},
+		taken:      map[string]ranks{},
+		blocked:    map[string]*node{},
+	}
+	if i := slices.IndexFunc(s.statements[1:], func(s *statement) bool { return s.kind == Coordinates }); i >= 0 {
+		g.statements = s.statements[:i+1]
+	}
 	g.collect()
-	solution := g.solve(s.statements)
-	if solution != nil {
-		g.refuseSecondReading(solution)
-	} else if g.free = "*"; len(g.blocked) > 0 {
-		solution = g.solve(s.statements)
-	}
-	if solution == nil {
-		var kept []*statement
-		for _, parsed := range s.statements {
-			if found := g.solve(append(kept, parsed)); found != nil {
-				kept, solution = append(kept, parsed), found
-			} else if !s.options.Document || g.steps > inferSteps {
-				break
-			}
-		}
-	}
+	solution := g.search()
 	var symbols []*einstein.Symbol
 	for _, u := range g.unknowns {
-		rank, kind, depends := u.usual, einstein.General, einstein.X|einstein.T
+		rank := u.usual
 		if solution != nil {
 			rank = solution[u.name].least()
 		}
-		if u.mark == scan.Hat {
-			kind = einstein.Unit
-		}
-		if u.constant && rank == 0 {
-			depends = 0
-		}
-		d := inferredDeclaration(u.name, rank, kind, depends)
+		d := u.declaration(rank, s.scope.chart)
 		s.scope.declare(d, true, s.file.At(u.at))
+		m := s.scope.names[u.name]
+		m.placed = u.placed
+		m.open = bits.OnesCount64(uint64(u.allowed)) > 1 && (u.mark == scan.Unmarked || rank == 2 || isCapital(u.name) && g.mentionsMatrices())
 		symbols = append(symbols, d.symbol)
 	}
 	slices.SortStableFunc(symbols, func(a, b *einstein.Symbol) int { return b.Rank() - a.Rank() })
-	lines := s.scope.Declarations(symbols)
-	for _, name := range slices.Sorted(maps.Keys(g.lengths)) {
-		if vector := s.scope.lookup(g.lengths[name]); vector != nil && vector.value != nil {
-			text := name + " := |" + g.lengths[name] + "|"
-			s.scope.names[name] = &meaning{text: text, vector: vector, value: einstein.PowerOf(einstein.Square(vector.value), exact.Frac(1, 2), source.Pos{})}
-			lines = append(lines, text)
+	return append(s.scope.Declarations(symbols), g.defineTwins()...)
+}
+
+// defineTwins defines the lengths and the directions of vectors, and returns those definitions.
+func (g *guesser) defineTwins() (lines []string) {
+	scope := g.script.scope
+	l := g.script.lowering(g.ctx)
+	for _, twins := range []map[string]string{g.lengths, g.directions} {
+		for _, name := range slices.Sorted(maps.Keys(twins)) {
+			vector := scope.lookup(twins[name])
+			if vector == nil || vector.value == nil {
+				continue
+			}
+			m := &meaning{text: name + " := |" + twins[name] + "|", vector: vector, inferred: true}
+			m.value = l.length(vector.value, new(node))
+			if g.directions[name] != "" {
+				m.text = fmt.Sprintf("%s := %s/|%[2]s|", name, twins[name])
+				m.value = einstein.Outer(vector.value, einstein.PowerOf(m.value, exact.Int(-1), source.Pos{}))
+				m.vector = nil
+			}
+			scope.names[name] = m
+			lines = append(lines, m.text)
 		}
 	}
 	return lines
 }
 
-func inferredDeclaration(name string, rank int, kind einstein.Kind, depends einstein.Space) declaration {
-	text := "scalar " + name
+// search returns the ranks that fit as many of the statements as it can, or nil.
+func (g *guesser) search() map[string]ranks {
+	solution := g.solve(g.statements)
+	if solution != nil {
+		g.refuseSecondReading(solution)
+		return g.inTurn(solution)
+	}
+	if g.free = "*"; len(g.blocked) > 0 {
+		if solution = g.solve(g.statements); solution != nil {
+			return solution
+		}
+	}
+	var kept []*statement
+	for _, parsed := range g.statements {
+		if found := g.solveLoosely(append(kept, parsed)); found != nil {
+			kept, solution = append(kept, parsed), found
+		} else if !g.script.options.Document || g.steps > inferSteps {
+			break
+		}
+	}
+	return solution
+}
+
+// solveLoosely is solve, where the last statement may be one of matrices, or have · after a scalar.
+func (g *guesser) solveLoosely(statements []*statement) map[string]ranks {
+	found := g.solve(statements)
+	last := statements[len(statements)-1]
+	if found == nil && !last.matrices && len(last.unknown) > 0 {
+		last.takeMatrices(true)
+		found = g.solve(statements)
+		last.takeMatrices(found != nil)
+	}
+	if found == nil && !g.scalarDots {
+		g.scalarDots = true
+		found = g.solve(statements)
+		g.scalarDots = found != nil
+	}
+	return found
+}
+
+// inTurn improves on a solution that needs tensors, where there are many. It lets each statement
+// settle its own names, so that a later one does not change how an earlier one is read.
+func (g *guesser) inTurn(together map[string]ranks) map[string]ranks {
+	tensor := func(u unknown) bool { return together[u.name].least() > 1 && u.allowed != together[u.name] }
+	if len(g.statements) == 1 || !slices.ContainsFunc(g.unknowns, tensor) {
+		return together
+	}
+	all := slices.Clone(g.unknowns)
+	defer func() { g.unknowns = all }()
+	solution := together
+	for i, parsed := range g.statements {
+		if solution = g.solve(g.statements[:i+1]); solution == nil {
+			return together
+		}
+		for k, u := range g.unknowns {
+			if slices.ContainsFunc(parsed.unknown, func(n *node) bool { return n.text == u.name }) {
+				g.unknowns[k].allowed = solution[u.name]
+				g.unknowns[k].usual = solution[u.name].least()
+			}
+		}
+	}
+	return solution
+}
+
+// declaration declares an unknown with a rank.
+func (u unknown) declaration(rank int, c *chart.Chart) declaration {
+	if isPi(u.name) && rank == 0 && u.depends == 0 {
+		return declaration{symbol: einstein.Pi(), text: "const " + u.name}
+	}
+	kind, word, slots := einstein.General, "scalar ", ""
 	switch {
-	case kind == einstein.Unit:
-		text = "unit " + name
-	case depends == 0:
-		text = "const " + name
+	case u.mark == scan.Hat:
+		kind, word = einstein.Unit, "unit "
+		u.traits.Complex = false
 	case rank == 1:
-		text = "vector " + name
+		word = "vector "
 	case rank > 1:
-		text = "tensor " + name + "[" + strings.Join(strings.Split("ijklmnpqrsab"[:rank], ""), ",") + "]"
+		word, slots = "tensor ", "["+strings.Join(strings.Split("ijklmnpqrsab"[:rank], ""), ",")+"]"
 	}
-	return declaration{symbol: einstein.Plain(name, kind, rank, depends), text: text}
+	if u.kinetic && rank == 0 {
+		u.depends |= einstein.V
+	}
+	if rank == 0 && (u.traits.Complex || u.depends == 0) {
+		word = ""
+	}
+	if u.traits.Complex {
+		word = "complex " + word
+	}
+	if u.depends == 0 {
+		word = "const " + word
+	}
+	symbol := einstein.Plain(u.name, kind, rank, u.depends).Like(u.name, u.depends, u.traits)
+	return declaration{symbol: symbol, text: word + u.name + slots + u.dependence(c)}
 }
 
-// collect finds the unknowns, and the plain names that are lengths of bold ones.
-func (g *guesser) collect() {
-	scope := g.script.scope
-	introduced, present := map[string]*einstein.Symbol{}, map[string]bool{}
-	constant, indexed := map[string]bool{}, map[string]int{}
-	for _, name := range scope.Names() {
-		present[name] = true
+// dependence returns the depends clause of an unknown, if it needs one.
+func (u unknown) dependence(c *chart.Chart) string {
+	whole := u.traits.Fixed == [3]bool{}
+	if u.depends == 0 || u.depends == einstein.X|einstein.T && whole {
+		return ""
 	}
-	for _, parsed := range g.script.statements {
-		for _, d := range parsed.declared {
-			present[d.symbol.Name()] = true
-		}
-		if parsed.head != nil {
-			present[parsed.head.text] = true
-		}
-		for _, n := range parsed.unknown {
-			_, mark := scan.Unmark(n.text)
-			present[n.text], scope.marked = true, scope.marked || mark != scan.Unmarked
-			constant[n.text] = constant[n.text] || parsed.kind == Let
-		}
-		for _, tree := range parsed.sides {
-			tree.walk(func(n *node) {
-				switch {
-				case n.kind == indexNode && n.kids[0].kind == nameNode && indexed[n.kids[0].text] == 0:
-					indexed[n.kids[0].text] = min(len(n.indices), fault.MaxSymbolRank)
-				case n.kind == powerNode || n.kind == builtinNode && (n.text == "series" || n.text == "coeff"):
-					n.kids[1].walk(func(n *node) { constant[n.text] = constant[n.text] || n.kind == nameNode })
-				}
-			})
+	var list []string
+	for k, name := range c.Names() {
+		if !whole && !u.traits.Fixed[k] {
+			list = append(list, name)
 		}
 	}
-	seen := map[string]bool{}
-	for _, parsed := range g.script.statements {
-		for _, n := range parsed.unknown {
-			plain, mark := scan.Unmark(n.text)
-			twin, declared := introduced[plain]
-			if seen[n.text] || scope.lookup(n.text) != nil || declared && standsFor(mark, twin.Rank(), twin) {
-				continue
-			}
-			seen[n.text] = true
-			if bold := scan.WithMark(plain, scan.Bold); mark == scan.Unmarked && present[bold] {
-				g.lengths[n.text] = bold
-				continue
-			}
-			u := unknown{name: n.text, at: int(n.start), allowed: 0b111, usual: usualRank(plain), constant: constant[n.text] || mark == scan.Unmarked && scan.Skeleton(plain) == "π ", mark: mark}
-			switch rank := indexed[n.text]; {
-			case mark == scan.Hat:
-				u.allowed, u.usual = 0b10, 1
-			case rank > 0:
-				u.allowed, u.usual = 1<<rank, rank
-			case mark == scan.Bold:
-				u.allowed, u.usual = 0b110, 1
-			case scope.marked || u.constant:
-				u.allowed, u.usual = 1, 0
-			}
-			g.unknowns = append(g.unknowns, u)
-		}
-		for _, d := range parsed.declared {
-			introduced[d.symbol.Name()] = d.symbol
+	for k, name := range []string{"x", "v", "t"} {
+		if u.depends&(einstein.X<<k) != 0 && (whole || k > 0) {
+			list = append(list, name)
 		}
 	}
-}
-
-// usualRank is 0 for Greek letters, typed or spelled out, and for f, g, h and p; and else 1.
-func usualRank(name string) int {
-	stem, _ := scan.Stem(name)
-	if r, size := utf8.DecodeRuneInString(stem); scan.GreekLetter(stem) != 0 || stem == "eps" || size == len(stem) && (scan.GreekWord(r) != "" || strings.ContainsRune("fghp", r)) {
-		return 0
-	}
-	return 1
+	return " depends(" + strings.Join(list, ", ") + ")"
 }
 
 // solve returns one rank for each unknown under which the statements fit, or nil.
 func (g *guesser) solve(statements []*statement) map[string]ranks {
-	for _, mask := range []ranks{0b11, anyRank} {
+	matrices := slices.ContainsFunc(g.unknowns, func(u unknown) bool { return u.usual == 2 && u.allowed != 0b100 })
+	for stage, mask := range []ranks{0b11, 0b11, anyRank} {
+		if stage == 0 && !matrices {
+			continue
+		}
 		for _, u := range g.unknowns {
 			g.taken[u.name] = 1 << u.usual
 		}
@@ -179,6 +223,9 @@ func (g *guesser) solve(statements []*statement) map[string]ranks {
 		for _, u := range g.unknowns {
 			if g.taken[u.name] = u.allowed & mask; g.taken[u.name] == 0 {
 				g.taken[u.name] = u.allowed
+			}
+			if stage == 0 && u.usual == 2 {
+				g.taken[u.name] = 0b100
 			}
 		}
 		// In F = m a one of two usual vectors must be a scalar. The last name keeps its usual rank.
@@ -234,33 +281,9 @@ func (g *guesser) refuseSecondReading(solution map[string]ranks) {
 			continue
 		}
 		g.unknowns[i].allowed, g.free = 1, u.name
-		if g.solve(g.script.statements) != nil {
+		if g.solve(g.statements) != nil {
 			g.script.file.At(int(n.start)).Raise("ambiguous: declare `scalar %s` if the operator goes on to the next factor, as in ∇·(%[1]s u), or `vector %[1]s` if it does not, as in (∇·%[1]s) u", u.name)
 		}
 		g.unknowns[i] = u
 	}
-}
-
-// ranks is a set of ranks.
-type ranks uint64
-
-const anyRank = ^ranks(0)
-
-func atLeast(rank int) ranks { return anyRank << rank }
-
-func (r ranks) has(rank int) bool { return r>>rank&1 != 0 }
-
-func (r ranks) least() int { return bits.TrailingZeros64(uint64(r)) }
-
-func (r ranks) each(yield func(int) bool) {
-	for ; r != 0 && yield(r.least()); r &= r - 1 {
-	}
-}
-
-// plus returns every sum of a rank from each set.
-func (r ranks) plus(s ranks) (sums ranks) {
-	for rank := range r.each {
-		sums |= s << rank
-	}
-	return sums
 }

@@ -13,20 +13,10 @@ func foreign(word string) string {
 	switch strings.ToLower(word) {
 	case "nabla", "del":
 		return "write ∇, or grad, div and curl"
-	case "rot":
-		return "write curl"
-	case "laplacian", "laplace":
+	case "laplace":
 		return "write lap or ∇²"
 	case "grad", "div", "curl":
 		return "write " + strings.ToLower(word)
-	case "tan":
-		return "define it with `tan(s) := sin(s)/cos(s)`"
-	case "sinh":
-		return "define it with `sinh(s) := (exp(s) - exp(-s))/2`"
-	case "cosh":
-		return "define it with `cosh(s) := (exp(s) + exp(-s))/2`"
-	case "tanh":
-		return "define it with `tanh(s) := (exp(2 s) - 1)/(exp(2 s) + 1)`"
 	}
 	return ""
 }
@@ -70,5 +60,26 @@ func (p *parser) refuseEquationNumber(factor *node) {
 	before := p.file.Text[:factor.start]
 	if factor.kind == groupNode && factor.kids[0].kind == numberNode && p.token.Kind <= scan.End && (strings.HasSuffix(before, "  ") || strings.HasSuffix(before, "\t")) {
 		p.fail(int(factor.start), "ambiguous: remove %s if it numbers the equation, or write * before it", p.quote(factor))
+	}
+}
+
+// oneVariant refuses a name that the script also has with the other form of a Greek letter, as φ and ϕ.
+func (p *parser) oneVariant(t scan.Token) {
+	name := t.Text
+	if head, sub, indexed := splitSubscript(name); indexed && invariant(head, len(strings.Trim(sub, "{}"))) != "" || p.peek().Text == "[" && name == "ε" {
+		return
+	} else if indexed {
+		name = head
+	}
+	// A letter may be declared in one form and pasted in the other.
+	if name, _ = scan.Unmark(name); p.statement.kind == Declaration {
+		name += " declared"
+	}
+	typed := func(t scan.Token) string { return p.file.Text[t.Start:t.End] }
+	first, seen := p.variants[name]
+	if !seen {
+		p.variants[name] = t
+	} else if strings.ContainsFunc(typed(first), scan.IsVariant) != strings.ContainsFunc(typed(t), scan.IsVariant) {
+		p.fail(t.Start, "%s and %s would be the same name here; rename one of them", typed(first), typed(t))
 	}
 }

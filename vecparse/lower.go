@@ -3,7 +3,6 @@ package vecparse
 import (
 	"context"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -25,6 +24,7 @@ type lowering struct {
 	hole    value
 	change  Change
 	took    map[*node][]*node // if set, records the factors that scalar operands take
+	dotted  map[*node]joint   // if set, records how the factors of matrix products were taken
 	work    *work
 }
 
@@ -65,13 +65,12 @@ func (l *lowering) quote(n *node) string   { return l.file.Quote(int(n.start), i
 
 func (l *lowering) fail(n *node, format string, args ...any) { l.pos(n).Raise(format, args...) }
 
-// primed splits the primes off the name of a call.
-func primed(n *node) (name string, primes int) {
+// primed splits the marks of derivatives off the name of a call.
+func primed(n *node) (name, marks string) {
 	if n.kind != callNode {
-		return n.text, 0
+		return n.text, ""
 	}
-	name = strings.TrimRight(n.text, "'")
-	return name, len(n.text) - len(name)
+	return splitDerivatives(n.text)
 }
 
 func (l *lowering) meaning(n *node, name string) *meaning {
@@ -144,7 +143,11 @@ func (l *lowering) lowerNode(n *node, t *tail) value {
 	case callNode:
 		return l.call(n)
 	case listNode:
-		l.fail(n, "a list of components must be the whole right side of a let")
+		return l.list(n)
+	case primedNode:
+		return l.elsewhere(n)
+	case conjugateTermNode:
+		return value{} // the sum that it stands in gives it its value
 	}
 	return l.builtin(n, t)
 }
@@ -170,8 +173,8 @@ func (l *lowering) agree(values []value, nodes []*node, what string) []index {
 			values[i] = v.slotted()
 		}
 		if v.e != nil && !slices.Equal(values[i].names, values[first].names) {
-			l.fail(nodes[i], "%s must agree in rank and free indices, but `%s` is %s and `%s` is %s",
-				what, l.quote(nodes[first]), model.describe(), l.quote(nodes[i]), v.describe())
+			l.fail(nodes[i], "%s must agree in rank and free indices, but `%s` is %s and `%s` is %s%s",
+				what, l.quote(nodes[first]), model.describe(), l.quote(nodes[i]), v.describe(), l.matrixAdvice(nodes[first], nodes[i]))
 		}
 	}
 	return values[first].names
@@ -214,6 +217,9 @@ func (l *lowering) sum(n *node) value {
 	names := l.agree(values, n.kids, "the terms of a sum")
 	coefs, terms := make([]exact.Rat, 0, len(values)), make([]*einstein.Expr, 0, len(values))
 	for i, v := range values {
+		if n.kids[i].kind == conjugateTermNode && len(terms) > 0 {
+			v.e = l.env().Conjugate(einstein.Combine(len(names), coefs, terms))
+		}
 		if sign := 1; v.e != nil {
 			if n.kids[i].inverse {
 				sign = -1
@@ -235,6 +241,7 @@ func (l *lowering) factor(t *tail) value {
 	if !n.inverse {
 		return v
 	}
+	l.refuseScalarDot(n)
 	if len(t.rest) > 0 && t.rest[0].glued {
 		next := t.rest[0]
 		_, mark := scan.Unmark(leftmost(next).text)
@@ -258,6 +265,9 @@ func (l *lowering) peek(t *tail) value {
 func (v value) isScalar() bool { return v.e != nil && len(v.names) == 0 }
 
 func (l *lowering) product(n *node) value {
+	if hasMatrices(n) {
+		return l.matrixProduct(n)
+	}
 	values, written, t := make([]value, 0, 12), make([]index, 0, 32), tail{n.kids}
 	for len(t.rest) > 0 {
 		v := l.factor(&t)
@@ -374,12 +384,15 @@ func (l *lowering) index(n *node) value {
 		return v
 	}
 	if v = v.slotted(); v.slots() != len(n.indices) {
-		l.fail(n, "`%s` is %s, but has the indices %s", l.baseText(base), v.describe(), joinIndices(n.indices, ", "))
+		l.fail(n, "`%s` is %s, but has the indices %s", l.baseText(base), v.describe(), spellIndices(n.indices, ", ", l.scope.chart))
 	}
-	if len(v.names) == len(n.indices) {
-		return l.summing(value{e: v.e, names: n.indices}, n)
+	names, axes := withoutAxes(n.indices)
+	if len(v.names) == len(names) {
+		v = value{e: v.e, names: names}
+	} else {
+		v = v.renamed(func(k int) index { return names[k] })
 	}
-	return l.summing(v.renamed(func(k int) index { return n.indices[k] }), n)
+	return along(l.summing(v, n), axes, l.basis)
 }
 
 func (l *lowering) baseText(n *node) string {
@@ -447,8 +460,12 @@ func (l *lowering) partial(n *node, t *tail) value {
 		t = nil
 	}
 	v := l.differentiated(n, t)
-	for _, name := range n.indices {
+	names, axes := withoutAxes(n.indices)
+	for _, name := range names {
 		v = l.derive(v, space, name)
+		if _, isAxis := axes[name]; isAxis && v.e != nil {
+			v = along(l.summing(v, n), axes, l.scope.chart.Step)
+		}
 	}
 	return l.summing(v, n)
 }
@@ -456,14 +473,12 @@ func (l *lowering) partial(n *node, t *tail) value {
 func (l *lowering) power(n *node) value {
 	base := l.lower(n.kids[0], nil).slotted()
 	exponent := l.scalar(l.lower(n.kids[1], nil), n.kids[1], "an exponent")
-	if exponent.Depends() != 0 {
-		l.fail(n.kids[1], "an exponent must be a number or a constant, and `%s` is a field: declare it with const, or write exp(g log(f))", l.quote(n.kids[1]))
-	}
+
 	q, numeric := exponent.Rat()
 	half := q.Div(exact.Int(2))
-	switch name := n.kids[0].text; {
-	case n.kids[0].kind == nameNode && name == "e" && !numeric && l.meaning(n.kids[0], name).inferred:
-		l.fail(n, "ambiguous: write exp(%s) for the exponential, or declare e as a name", l.quote(n.kids[1]))
+	switch whole, isWhole := q.Whole(); {
+	case len(base.names) == 2 && base.slots() == 2 && numeric && isWhole:
+		return unnamed(matrixPower(base.e, whole, l.pos(n)))
 	case isLength(n.kids[0]) && base.e != nil && base.e.Op() == einstein.OpPower && numeric && half.IsInt():
 		return unnamed(einstein.PowerOf(base.e.Args()[0], half, l.pos(n)))
 	case len(base.names) == 1 && numeric && half.IsInt():
@@ -471,7 +486,7 @@ func (l *lowering) power(n *node) value {
 	case len(base.names) == 1:
 		l.fail(n, "only an even power of a vector is defined; for its length write |%s|^%s", l.quote(n.kids[0]), l.quote(n.kids[1]))
 	case len(base.names) > 1:
-		l.fail(n, "ambiguous: a power of %s; write T·T for the matrix product, T:T for the sum of squares, or inverse(T)", base.describe())
+		l.fail(n, "this power of %s is not defined; a matrix has whole powers, and T:T is the sum of squares", base.describe())
 	}
 	return unnamed(einstein.Power(l.expr(base, n), exponent, l.pos(n)))
 }
@@ -499,45 +514,4 @@ func (l *lowering) apply(n *node, t *tail) value {
 		return trace(v, 1)
 	}
 	return twist(0, v)
-}
-
-func (l *lowering) call(n *node) value {
-	name, primes := primed(n)
-	m := l.meaning(n, name)
-	if m.macro == nil {
-		if len(n.kids) != 1 {
-			l.fail(n, "the function %s takes one scalar, not %d arguments", name, len(n.kids))
-		}
-		return unnamed(einstein.Call(m.symbol, primes, l.scalar(l.lower(n.kids[0], nil), n.kids[0], "the argument of "+name)))
-	}
-	if len(n.kids) != len(m.macro.params) || primes > 0 {
-		l.fail(n, "%s is defined as %[1]s(%s), without primes", name, strings.Join(m.macro.params, ", "))
-	}
-	inner := *l
-	inner.file, inner.names, inner.params = m.macro.file, m.macro.names, map[string]value{}
-	carried := false // whether an argument has free indices, which the result then keeps
-	for i, kid := range n.kids {
-		v := l.lower(kid, nil)
-		for _, name := range v.names {
-			if carried = carried || name.named(); name.named() && writes(m.macro.body, name) {
-				l.fail(kid, "the free index %v is also used inside %s; rename it, or pass the argument without indices", name, n.text)
-			}
-		}
-		inner.params[m.macro.params[i]] = value{e: v.e, names: v.names}
-	}
-	if l.work.depth++; l.work.depth > fault.MaxRecursion {
-		fault.Limit("too many definitions inside one another", fault.MaxRecursion, "")
-	}
-	v := inner.lower(m.macro.body, nil)
-	l.work.depth--
-	if !carried {
-		return v.slotted()
-	}
-	return value{e: v.e, names: v.names}
-}
-
-// writes reports whether an index is written anywhere in a tree.
-func writes(tree *node, name index) (found bool) {
-	tree.walk(func(n *node) { found = found || slices.Contains(n.indices, name) })
-	return found
 }

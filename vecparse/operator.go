@@ -3,6 +3,7 @@ package vecparse
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/function"
@@ -16,15 +17,19 @@ type operator struct {
 	sign  string // how it is written without brackets, if not by its name
 	noun  string // what messages call it, if not by its name
 
-	prefix    bool // it may stand before its operand without brackets
-	linear    bool // it makes 0 of the number 0, whatever rank that stands for
-	transform bool // it acts on a formula as a whole, and needs the assumptions
-	form      bool // it says how a lone formula is printed
+	prefix     bool // it may stand before its operand without brackets
+	linear     bool // it makes 0 of the number 0, whatever rank that stands for
+	transform  bool // it acts on a formula as a whole, and needs the assumptions
+	form       bool // it says how a lone formula is printed
+	inVelocity bool // it is a derivative in velocity
+	ofMatrices bool // matrices side by side in its argument are multiplied as such
+	ofScalars  bool // with a scalar on its left, it is the plain product
 
 	// The rank rule. Inference seeks ranks that meet it, and lowering refuses those that do not.
 	takes []parameter
 	rest  restKind
 	gives yield
+	ranks func(*guesser, *node, *tail) shape // in place of gives, for a rule that it cannot say
 
 	function *function.Function
 	lower    func(call) value
@@ -85,10 +90,10 @@ func init() {
 
 // Words returns the keywords and the names of the built-in functions.
 func Words() []string {
-	words := slices.Concat(declarers, statementWords, modifiers)
+	words := slices.Concat(declarers, statementWords, softWords, modifiers)
 	for _, op := range operators() {
 		if op.help != "" {
-			words = append(words, op.names...)
+			words = append(words, slices.DeleteFunc(slices.Clone(op.names), func(name string) bool { return strings.Contains(name, "/") })...)
 		}
 	}
 	return words
@@ -127,9 +132,18 @@ func (l *lowering) builtin(n *node, t *tail) value {
 		if !p.unlowered {
 			c.args[i] = c.argument(i, p)
 		}
+		if op.ofScalars && i == 0 {
+			if v, ok := l.scalarDot(n, c.args[0], t); ok {
+				return value{e: v.e, names: v.names}
+			}
+			l.withSlots(c.args[0], n.kids[0], n, 1)
+		}
 	}
 	if op.linear && c.args[0].e == nil {
 		return value{}
+	}
+	if op.inVelocity && l.scope.HasSecondPosition() && c.args[0].e.Depends()&einstein.V == 0 {
+		c.refuseUnrelated("the second position")
 	}
 	var v value
 	if op.transform {
@@ -161,7 +175,7 @@ func (c call) argument(i int, p parameter) value {
 		v = v.slotted()
 	}
 	switch {
-	case v.e == nil || p.ranks == anyRank:
+	case v.e == nil || p.ranks == anyRank || c.op.ofScalars && i == 0:
 	case p.ranks == 1:
 		c.refuseLooseArgument()
 		c.scalar(v, tree, cmp.Or(c.op.noun, "the argument of "+c.node.text))
@@ -209,6 +223,19 @@ func (g *guesser) builtin(n *node, t *tail) shape {
 		return times(g.need(g.of(n.kids[0].kids[0], nil), 0b110), vectorShape, 0)
 	}
 	op := builtins[n.text]
+	if op.ranks != nil {
+		return op.ranks(g, n, t)
+	}
+	if op.ofScalars && n.bare && g.scalarDots {
+		left := g.of(n.kids[0], nil)
+		if left.slots == 1 && len(left.free) == 0 {
+			return g.of(n.kids[1], t)
+		}
+		if left.slots&1 != 0 {
+			return vague
+		}
+		return times(left.slotted(), g.operand(n.kids[1], t, 1), 2)
+	}
 	args := make([]shape, len(op.takes))
 	for i, p := range op.takes {
 		var reach *tail

@@ -24,13 +24,14 @@ var (
 func operators() []*operator {
 	list := []*operator{
 		{
-			names: []string{"dot"},
-			help:  "dot(A, B), A·B: joins the last slot of A to the first of B",
-			sign:  "·",
-			noun:  "a dot product",
-			takes: []parameter{leftOperand, rightOperand},
-			gives: rankOf(0, 1).plus(-2),
-			lower: func(c call) value { return dot(c.args[0], c.args[1], 1) },
+			names:     []string{"dot"},
+			help:      "dot(A, B), A·B: joins the last slot of A to the first of B",
+			sign:      "·",
+			noun:      "a dot product",
+			ofScalars: true,
+			takes:     []parameter{leftOperand, rightOperand},
+			gives:     rankOf(0, 1).plus(-2),
+			lower:     func(c call) value { return dot(c.args[0], c.args[1], 1) },
 		},
 		{
 			names: []string{":"},
@@ -66,33 +67,36 @@ func operators() []*operator {
 			lower:  func(c call) value { return transposed(c.args[0]) },
 		},
 		{
-			names:  []string{"tr"},
-			help:   "tr(A): the trace",
-			prefix: true,
-			linear: true,
-			takes:  []parameter{matrix},
-			gives:  rankOf(0).plus(-2),
-			lower:  func(c call) value { return trace(c.args[0], 1) },
+			names:      []string{"tr", "trace"},
+			ofMatrices: true,
+			help:       "tr(A): the trace",
+			prefix:     true,
+			linear:     true,
+			takes:      []parameter{matrix},
+			gives:      rankOf(0).plus(-2),
+			lower:      func(c call) value { return trace(c.args[0], 1) },
 		},
 		{
-			names:  []string{"det"},
-			help:   "det(A): the determinant",
-			prefix: true,
-			linear: true,
-			takes:  []parameter{matrix},
-			gives:  rankOf(0).plus(-2),
-			lower:  func(c call) value { return unnamed(einstein.Det(c.square())) },
+			names:      []string{"det"},
+			ofMatrices: true,
+			help:       "det(A): the determinant",
+			prefix:     true,
+			linear:     true,
+			takes:      []parameter{matrix},
+			gives:      rankOf(0).plus(-2),
+			lower:      func(c call) value { return unnamed(einstein.Det(c.square())) },
 		},
 		{
-			names:  []string{"inverse"},
-			help:   "inverse(A): the inverse matrix",
-			prefix: true,
-			takes:  []parameter{matrix},
-			gives:  rankOf(0),
-			lower:  call.inverse,
+			names:      []string{"inverse"},
+			ofMatrices: true,
+			help:       "inverse(A): the inverse matrix",
+			prefix:     true,
+			takes:      []parameter{matrix},
+			gives:      rankOf(0),
+			lower:      call.inverse,
 		},
 		{
-			names:  []string{"norm"},
+			names:  []string{"norm", "abs"},
 			help:   "norm(E), |E|: the length, or the absolute value",
 			prefix: true,
 			takes:  []parameter{{ranks: anyRank, slotted: true}},
@@ -106,6 +110,28 @@ func operators() []*operator {
 			takes:  []parameter{differentiated},
 			gives:  rankOf(0),
 			lower:  func(c call) value { return c.derive(c.args[0], einstein.T, 0) },
+		},
+		{
+			names: []string{"Dt", "D/Dt"},
+			help:  "Dt(E), DE/Dt: the material derivative, ∂_t + u·∇ for the flow u",
+			sign:  "D/Dt ",
+			takes: []parameter{differentiated},
+			gives: rankOf(0),
+			lower: call.material,
+		},
+		{
+			names: []string{"d/dt"},
+			sign:  "d/dt ",
+			takes: []parameter{differentiated},
+			gives: rankOf(0),
+			lower: call.material,
+		},
+		{
+			names: []string{"diff"},
+			help:  "diff(E, a), ∂E/∂a: the derivative by a name of any rank; the new slots come first",
+			takes: []parameter{anything, asWritten},
+			ranks: (*guesser).derivative,
+			lower: call.derivative,
 		},
 		{
 			names: []string{"pd"},
@@ -166,6 +192,13 @@ func operators() []*operator {
 			gives:     rankOf(0),
 			lower:     call.gyroaverage,
 		},
+		part("conj", "the complex conjugate", func(_, conjugate *einstein.Expr) *einstein.Expr { return conjugate }),
+		part("re", "the real part", realPart),
+		part("im", "the imaginary part", imaginaryPart),
+		ofMatrix("cof", "the matrix of cofactors", cofactors),
+		ofMatrix("sym", "the symmetric part", func(e *einstein.Expr) *einstein.Expr { return withTranspose(e, 1) }),
+		ofMatrix("skew", "the antisymmetric part", func(e *einstein.Expr) *einstein.Expr { return withTranspose(e, -1) }),
+		ofMatrix("dev", "the part without a trace", deviator),
 		form("canon", "canon(E): prints E in canonical form"),
 		form("simplify", "simplify(E): prints E in its shortest form"),
 		form("compact", "compact(E): prints E as simplify --compact does"),
@@ -197,6 +230,33 @@ func form(name, help string) *operator {
 	}
 }
 
+// part returns an operator that is made of a formula and its conjugate.
+func part(name, help string, of func(e, conjugate *einstein.Expr) *einstein.Expr) *operator {
+	return &operator{
+		names:  []string{name},
+		help:   name + "(E): " + help,
+		prefix: true,
+		linear: true,
+		takes:  []parameter{anything},
+		gives:  rankOf(0),
+		lower:  func(c call) value { return c.changed(of(c.args[0].e, c.env().Conjugate(c.args[0].e))) },
+	}
+}
+
+// ofMatrix returns an operator that makes one matrix of another.
+func ofMatrix(name, help string, of func(*einstein.Expr) *einstein.Expr) *operator {
+	return &operator{
+		names:      []string{name},
+		help:       name + "(A): " + help,
+		prefix:     true,
+		linear:     true,
+		ofMatrices: true,
+		takes:      []parameter{matrix},
+		gives:      rankOf(0),
+		lower:      func(c call) value { return unnamed(of(c.square())) },
+	}
+}
+
 // derivativesIn returns the gradient, the divergence, the curl and the Laplacian in position or velocity.
 func derivativesIn(space einstein.Space) []*operator {
 	list := []*operator{
@@ -218,7 +278,7 @@ func derivativesIn(space einstein.Space) []*operator {
 			lower: func(c call) value { return c.divergence(space) },
 		},
 		{
-			names: []string{"curl"},
+			names: []string{"curl", "rot"},
 			help:  "the curl, on the first slot",
 			sign:  "∇×",
 			noun:  "a curl",
@@ -227,7 +287,7 @@ func derivativesIn(space einstein.Space) []*operator {
 			lower: func(c call) value { return twist(0, c.derive(c.args[0], space, 0)) },
 		},
 		{
-			names: []string{"lap"},
+			names: []string{"lap", "laplacian"},
 			help:  "the Laplacian",
 			sign:  "∇²",
 			takes: []parameter{differentiated},
@@ -247,6 +307,7 @@ func derivativesIn(space einstein.Space) []*operator {
 		op.help = fmt.Sprintf("%sv(E): %[1]s in velocity", name)
 		op.sign = ""
 		op.noun = ""
+		op.inVelocity = true
 	}
 	return list
 }

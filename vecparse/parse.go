@@ -2,6 +2,7 @@ package vecparse
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/nabla/nabla/internal/fault"
@@ -19,20 +20,32 @@ const (
 )
 
 type parser struct {
-	ctx         context.Context
-	tokens      int
-	file        *source.File
-	scanner     scan.Scanner
-	options     Options
-	token       scan.Token
-	last        int // where the token before ended
-	afterName   bool
-	vectors     map[string]bool // declared with slots
-	bold        bool            // whether the script has bold letters
-	coordinates []string
-	classes     map[string]class
-	skeletons   map[string]string // the declared name for each scan.Skeleton
-	seen        map[string]bool   // undeclared names, in the statements so far
+	ctx          context.Context
+	tokens       int
+	file         *source.File
+	scanner      scan.Scanner
+	options      Options
+	token        scan.Token
+	last         int // where the token before ended
+	previous     scan.Token
+	vectors      map[string]bool // declared with slots
+	bold         bool            // whether the script has bold letters
+	coordinates  []string        // the names that hold in a let
+	chart        *system
+	everywhere   bool // whether they hold elsewhere too
+	time         string
+	survey       *survey
+	conventional bool // whether the statements are not the user's
+	complex      bool // whether anything is complex
+	complexes    map[string]bool
+	constants    map[string]bool
+	roles        map[string]role
+	implied      map[string][]string // see declaration
+	written      map[string]string   // the arguments that each field has been written with
+	classes      map[string]class
+	skeletons    map[string]string     // the declared name for each scan.Skeleton
+	variants     map[string]scan.Token // the first use of each name, if the script has a Greek letter in its other form
+	seen         map[string]bool       // undeclared names, in the statements so far
 
 	statement *statement
 	locals    []string         // parameters, or the coordinates in a let
@@ -54,7 +67,12 @@ func (p *parser) next() scan.Token {
 		fault.Poll(p.ctx)
 	}
 	t := p.token
-	p.last, p.afterName, p.token = t.End, t.Kind == scan.Name, p.scanner.Next()
+	if p.variants != nil && t.Kind == scan.Name {
+		p.oneVariant(t)
+	}
+	p.last = t.End
+	p.previous = t
+	p.token = p.scanner.Next()
 	return t
 }
 
@@ -115,6 +133,9 @@ func (p *parser) node(kind nodeKind, text string, start int, kids ...*node) *nod
 func (p *parser) operator(name string, start int, kids ...*node) *node {
 	n := p.node(builtinNode, name, start, kids...)
 	n.bare = true
+	if op := builtins[name]; op != nil && op.ofMatrices {
+		markMatrices(kids[0])
+	}
 	return n
 }
 
@@ -141,7 +162,7 @@ func (p *parser) sum() *node {
 	for p.take("+"); len(p.kids) == mark || p.is("+") || p.is("-"); {
 		minus := len(p.kids) > mark && p.next().Text == "-"
 		before := p.holes
-		term := p.product()
+		term := p.term(len(p.kids) > mark)
 		if term.inverse = minus; p.holes == before && p.depth > 0 {
 			plain = append(plain, len(p.kids))
 		}
@@ -155,6 +176,18 @@ func (p *parser) sum() *node {
 		}
 	}
 	return p.list(sumNode, start, mark)
+}
+
+// term parses a term of a sum, which may be the conjugate of those before it.
+func (p *parser) term(later bool) *node {
+	start := p.token.Start
+	if p.token.Text != scan.ConjugateTerm {
+		return p.product()
+	}
+	if p.next(); !later || !p.complex {
+		p.fail(start, "c.c. is the conjugate of the terms before it, and needs something complex: declare `complex ψ` or `imaginary i`")
+	}
+	return p.node(conjugateTermNode, scan.ConjugateTerm, start)
 }
 
 func (p *parser) startsOperand(t scan.Token) bool {
@@ -171,7 +204,7 @@ func (p *parser) product() *node {
 	start, mark := p.token.Start, len(p.kids)
 	first := p.dot()
 	for p.kids = append(p.kids, first); ; {
-		divide, beside, glued := p.is("/"), false, false
+		divide, apart, beside, glued := p.is("/"), p.is("⊗"), false, false
 		switch {
 		case divide || p.is("*") || p.is("⊗"):
 			p.next()
@@ -180,9 +213,11 @@ func (p *parser) product() *node {
 		case p.token.Kind == scan.Number && p.kids[len(p.kids)-1].kind == numberNode:
 			p.fail(p.token.Start, "two numbers side by side: write * between them, or no space inside one number")
 		default:
+			p.refuseLateArguments()
 			beside, glued = true, !p.token.Spaced
 		}
 		factor := p.dot()
+		factor.apart = apart
 		if factor.inverse, factor.glued = divide, glued; beside {
 			p.refuseEquationNumber(factor)
 		}
@@ -207,11 +242,25 @@ func (p *parser) dot() *node {
 
 // takeCross takes a ×, or an undeclared x that stands before an operand.
 func (p *parser) takeCross() bool {
-	if p.token.Kind == scan.Name && p.token.Text == "x" && p.class("x") == undeclared && p.startsOperand(p.peek()) {
+	if p.token.Kind == scan.Name && p.token.Text == "x" && p.class("x") == undeclared && p.startsOperand(p.peek()) && p.mayCross() {
 		p.crossAt = p.next().End
 		return true
 	}
 	return p.take("×")
+}
+
+// mayCross reports whether an x can be ×. Where it is a coordinate, that takes a vector on each side.
+func (p *parser) mayCross() bool {
+	if !p.everywhere || !slices.Contains(p.coordinates, "x") {
+		return true
+	}
+	isVector := func(word string) bool {
+		_, mark := scan.Unmark(word)
+		return p.vectors[word] || mark != scan.Unmarked || p.survey.crossed[word]
+	}
+	after := p.peek().Text
+	before := p.previous.Text
+	return !p.chart.stated && (before == "∇" || before == ")" || isVector(before)) && (isVector(after) || after == "curl" || after == "∇" || after == "(" && before != ")")
 }
 
 func (p *parser) cross() *node {
@@ -259,20 +308,28 @@ func (p *parser) prefixed() *node {
 	case p.token.Kind == scan.Op && p.take("√"):
 		return p.operator("sqrt", start, p.prefix())
 	case p.token.Kind == scan.Op && p.take("∇"):
-		return p.nabla(start)
-	case p.token.Kind == scan.Op && p.take("∂"):
-		return p.quotient(start)
+		return p.nabla(start, p.operator)
+	case p.token.Kind == scan.Op && p.is("∂"):
+		return p.quotient("∂")
 	case p.token.Kind != scan.Name:
 		return p.power(start, p.atom())
 	case strings.HasPrefix(text, "∂") || strings.HasPrefix(text, "∇"):
 		return p.subscripted(start)
 	case text == "Δ" && p.class(text) == undeclared:
-		p.next()
-		return p.repeat(p.times(), start, p.operand(p.prefix), "lap")
+		return p.laplacian(start)
+	case text[0]|0x20 == 'd' && p.class(text) == undeclared:
+		if n := p.total(); n != nil {
+			return n
+		}
 	}
+	text = p.alias()
+	p.token.Text = text
 	if op := builtins[text]; op != nil && op.prefix && p.class(text) == undeclared {
 		if after := p.peek(); after.Text == "^" && op.function != nil && op.function.Parity != function.Neither {
 			p.next()
+			if inverse := p.inverseFunction(op); inverse != "" {
+				return p.operator(inverse, start, p.prefix())
+			}
 			times := p.node(numberNode, itoa(p.times()), start)
 			return p.node(powerNode, "", start, p.operator(text, start, p.prefix()), times)
 		} else if after.Text != "(" {
@@ -283,6 +340,60 @@ func (p *parser) prefixed() *node {
 	return p.power(start, p.atom())
 }
 
+// inverseFunction takes the ^-1 of sin^-1 x, and returns the name of the inverse.
+func (p *parser) inverseFunction(op *operator) string {
+	s := p.scanner
+	t := s.Next()
+	bracket := t.Text == "("
+	if bracket {
+		t = s.Next()
+	}
+	if t.Text != "-" || s.Next().Text != "1" || bracket && s.Next().Text != ")" {
+		return ""
+	}
+	for _, f := range function.All() {
+		if f.Inverts == op.function.Name() {
+			p.scanner = s
+			p.next()
+			return f.Name()
+		}
+	}
+	return ""
+}
+
+// exponent parses what follows a ^.
+func (p *parser) exponent() *node {
+	at := p.token.Start
+	if p.take("-") {
+		return p.node(negativeNode, "", at, p.atom())
+	}
+	return p.atom()
+}
+
+// takeTranspose takes the T, or the -T, after a ^.
+func (p *parser) takeTranspose() (transposed, inverted bool) {
+	s := p.scanner
+	t := p.token
+	bracket := t.Text == "(" || t.Text == "{"
+	if bracket {
+		t = s.Next()
+	}
+	if inverted = t.Text == "-"; inverted {
+		t = s.Next()
+	}
+	if t.Kind != scan.Name || t.Text != "T" || bracket && !inverted || inverted && p.class("T") != undeclared && !p.vectors["T"] {
+		return false, false
+	}
+	if bracket {
+		if t = s.Next(); t.Text != ")" && t.Text != "}" {
+			return false, false
+		}
+	}
+	p.scanner, p.token = s, t
+	p.next()
+	return true, inverted
+}
+
 func (p *parser) power(start int, base *node) *node {
 	depth := p.depth
 	for ; p.token.Kind == scan.Op; p.deeper() {
@@ -291,20 +402,33 @@ func (p *parser) power(start int, base *node) *node {
 			base.indices = indices
 			continue
 		}
+		if p.is("_") && p.previous.Text == ")" {
+			p.next()
+			below := p.next()
+			base = p.node(indexNode, "", start, base)
+			base.indices = p.indices(below.Text, "this subscript", below.Start)
+			continue
+		}
 		if !p.take("^") {
 			break
+		}
+		if p.take("*") {
+			base = p.conjugate(start, base)
+			continue
 		}
 		if base.kind == powerNode {
 			p.fail(p.last-1, "ambiguous: write (a^b)^c or a^(b^c)")
 		}
-		at := p.token.Start
-		if p.token.Kind == scan.Name && p.token.Text == "T" {
-			p.next()
+		transposed, inverted := p.takeTranspose()
+		markMatrices(base)
+		if inverted {
+			base = p.node(builtinNode, "inverse", start, base)
+		}
+		if transposed {
 			base = p.node(builtinNode, "transpose", start, base)
-		} else if p.take("-") {
-			base = p.node(powerNode, "", start, base, p.node(negativeNode, "", at, p.atom()))
+			base.matrix = true
 		} else {
-			base = p.node(powerNode, "", start, base, p.atom())
+			base = p.node(powerNode, "", start, base, p.exponent())
 		}
 	}
 	p.depth = depth
@@ -317,7 +441,7 @@ func (p *parser) atom() *node {
 	case p.token.Kind == scan.Number:
 		return p.node(numberNode, p.next().Text, start)
 	case p.token.Kind == scan.Name:
-		return p.name()
+		return p.withArguments(p.name())
 	case p.is("%"):
 		return p.node(nameNode, p.next().Text, start)
 	case p.take("|"):
@@ -361,10 +485,10 @@ func (p *parser) bracket() *node {
 	start, holes := p.token.Start, p.holes
 	items := p.items(p.sum)
 	switch {
-	case len(items) > 1 && p.statement.kind == Let:
+	case len(items) > 1 && (p.statement.kind == Let || p.everywhere):
 		return p.node(listNode, "", start, items...)
 	case len(items) > 1:
-		p.fail(start, "a list of components belongs in a let statement, for `nabla components`; indices go right after a name: T[i,j]")
+		p.fail(start, "a list of components needs coordinates: declare `coordinates x, y, z`, or use let; indices go right after a name: T[i,j]")
 	case p.holes == holes:
 		return p.node(groupNode, "", start, items[0])
 	}

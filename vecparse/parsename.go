@@ -61,24 +61,23 @@ func (p *parser) name() *node {
 			return n
 		}
 	}
+	if p.takeStar(name) {
+		name = starred(name)
+	}
 	if p.isLength(name, t) {
 		return p.node(builtinNode, "norm", t.Start, p.node(nameNode, p.spelling(name), t.Start))
 	}
 	if p.class(name) == valueName {
 		return p.node(nameNode, name, t.Start)
 	}
-	function := strings.TrimRight(name, "'")
-	if p.is("(") || p.class(function) == functionName {
-		if declared := p.spelling(function); p.class(declared) == functionName {
-			if !p.is("(") {
-				p.fail(t.Start, "%s is a function: write %[1]s(...) with its argument", name)
-			}
-			p.statement.calls = true
-			return p.node(callNode, declared+name[len(function):], t.Start, p.items(p.sum)...)
-		}
+	if n := p.call(name, t.Start); n != nil {
+		return n
 	}
 	if op := builtins[name]; op != nil {
 		return p.builtin(t, op)
+	}
+	if n := p.component(name, t); n != nil {
+		return n
 	}
 	if head, sub, ok := splitSubscript(name); ok && p.class(p.spellingOfLabel(name, sub)) == undeclared {
 		n := p.subscript(head, sub, t)
@@ -91,13 +90,62 @@ func (p *parser) name() *node {
 		}
 		return n
 	}
-	if p.is("(") && !p.token.Spaced && len(function) > 2 && !strings.ContainsAny(function, "_0123456789") && scan.GreekLetter(function) == 0 && isASCII(function) {
-		if advice := foreign(name); advice != "" {
-			p.fail(t.Start, "%s is not a built-in function: %s", name, advice)
-		}
-		p.fail(t.Start, "%s is not a function%s; declare it with `function %[1]s`, or write a space before ( for a product", function, nearest(function, Words()))
+	if name == "e" && p.is("^") && p.raisesE() {
+		p.next()
+		return p.node(builtinNode, "exp", t.Start, p.exponent())
 	}
+	p.refuseUnknownWord(t)
 	return p.use(name, t.Start)
+}
+
+// raisesE reports whether the ^ after an undeclared e has more than a number after it.
+func (p *parser) raisesE() bool {
+	s := p.scanner
+	for depth := 0; ; {
+		switch t := s.Next(); {
+		case t.Kind == scan.Name:
+			return t.Text != "T" || depth > 0
+		case t.Text == "(" || t.Text == "{":
+			depth++
+		case t.Text == ")" || t.Text == "}":
+			if depth--; depth <= 0 {
+				return false
+			}
+		case t.Kind <= scan.End || depth == 0 && t.Text != "-":
+			return false
+		}
+	}
+}
+
+// call parses a call of a declared function or a definition, or returns nil if the name is neither.
+// Primes, or numbers after a comma below, count derivatives.
+func (p *parser) call(name string, start int) *node {
+	function, marks := splitDerivatives(name)
+	declared := p.spelling(function)
+	if p.class(declared) != functionName {
+		return nil
+	}
+	p.statement.calls = true
+	if p.is("(") && (p.implied[declared] == nil || opensArguments(p.token)) {
+		return p.node(callNode, declared+marks, start, p.items(p.sum)...)
+	}
+	if p.implied[declared] == nil {
+		p.fail(start, "%s is a function: write %[1]s(...) with its argument", name)
+	}
+	var args []*node
+	for _, argument := range p.implied[declared] {
+		args = append(args, p.use(argument, start))
+	}
+	return p.node(callNode, declared+marks, start, args...)
+}
+
+// splitDerivatives splits f” or W_{,12} after the name of the function.
+func splitDerivatives(word string) (function, marks string) {
+	function = strings.TrimRight(word, "'")
+	if i := strings.LastIndex(word, "_{,"); i > 0 && strings.Trim(word[i+len("_{,"):], "123456789") == "}" {
+		function = word[:i]
+	}
+	return function, word[len(function):]
 }
 
 // isLength reports whether a word is a declared vector in plain type, in a statement that also has it in bold.
@@ -136,6 +184,9 @@ func (p *parser) use(name string, start int) *node {
 	if p.class(n.text) == functionName {
 		p.fail(start, "%s is a function: write %[1]s(...) with its argument", n.text)
 	}
+	if base, marked := unstarred(name); marked && p.complex && p.class(n.text) == undeclared {
+		return p.node(builtinNode, "conj", start, p.use(base, start))
+	}
 	if p.class(n.text) != undeclared || p.noted[n.text] {
 		return n
 	}
@@ -145,7 +196,7 @@ func (p *parser) use(name string, start int) *node {
 	if isKeyword(name) {
 		p.fail(start, "%s starts a statement: put it on a new line, or after a ;", name)
 	}
-	if name == "x" {
+	if name == "x" && !p.everywhere {
 		p.xAt = p.last
 	}
 	p.noted[n.text], p.statement.unknown = true, append(p.statement.unknown, n)
@@ -211,6 +262,11 @@ func (p *parser) indexed(name string, indices, start int) *node {
 func (p *parser) indices(letters, word string, at int) []index {
 	list := make([]index, 0, 8)
 	for i := 0; i < len(letters); {
+		if special, size := p.specialIndex(letters[i:]); size > 0 {
+			list = append(list, special)
+			i += size
+			continue
+		}
 		end := i + 1
 		for end < len(letters) && '0' <= letters[end] && letters[end] <= '9' {
 			end++
@@ -220,9 +276,9 @@ func (p *parser) indices(letters, word string, at int) []index {
 		case c == 't':
 			p.fail(at, "%s: t is never an index; write dt(...) or ∂_t for a time derivative, or declare %[1]s as a name", word)
 		case c == 'x' || c == 'y' || c == 'z':
-			p.fail(at, "%s: %c is never an index; use a constant unit vector (const unit e_%[2]c; e_%[2]c·B), use `nabla components`, or declare %[1]s as a name", word, c)
+			p.fail(at, "%s: %c is never an index; declare `coordinates x, y, z` for a component, write ∂/∂%[2]c for a derivative, or declare %[1]s as a name", word, c)
 		case '0' <= c && c <= '9':
-			p.fail(at, "%s: a number cannot be an index; for single components use `nabla components`", word)
+			p.fail(at, "%s: a number cannot be an index; for single components declare `coordinates x, y, z`", word)
 		case c < 'a' || c > 'z' || end-i > 8:
 			p.fail(at, "%s: an index is one small Latin letter, with up to seven digits", word)
 		default:
@@ -246,7 +302,7 @@ func isIndex(word string) bool {
 
 // bracketed takes [i,j], if that comes right after a name or a round bracket.
 func (p *parser) bracketed() []index {
-	if !p.is("[") || p.token.Spaced || !p.afterName && p.file.Text[p.last-1] != ')' {
+	if !p.is("[") || p.token.Spaced || p.previous.Kind != scan.Name && p.previous.Text != ")" {
 		return nil
 	}
 	s := p.scanner
@@ -254,15 +310,20 @@ func (p *parser) bracketed() []index {
 	number := -1
 	for {
 		t := s.Next()
-		if t.Kind == scan.Number {
+		special, size := p.specialIndex(t.Text)
+		switch {
+		case size > 0 && size == len(t.Text) && p.statement.kind != Declaration:
+			list = append(list, special)
+		case t.Kind == scan.Number:
 			number = t.Start
-		} else if t.Kind != scan.Name || !isIndex(t.Text) {
+		case t.Kind == scan.Name && isIndex(t.Text):
+			list = append(list, indexOf(t.Text))
+		default:
 			return nil
 		}
-		list = append(list, indexOf(t.Text))
 		if t = s.Next(); t.Text == "]" {
 			if number >= 0 {
-				p.fail(number, "a number cannot be an index; for single components use `nabla components`")
+				p.fail(number, "a number cannot be an index; for single components declare `coordinates x, y, z`")
 			}
 			p.scanner, p.token = s, t
 			p.next()
@@ -308,10 +369,21 @@ func (p *parser) builtin(t scan.Token, op *operator) *node {
 		n.indices = indices
 		return n
 	}
-	return p.node(builtinNode, t.Text, t.Start, append(args, values...)...)
+	if op.ofMatrices {
+		markMatrices(args[0])
+	}
+	n := p.node(builtinNode, t.Text, t.Start, append(args, values...)...)
+	if n.is("Dt") {
+		p.noteTotal(n)
+	}
+	return n
 }
 
 func (p *parser) indexArgument() index {
+	if special, size := p.specialIndex(p.token.Text); size > 0 && size == len(p.token.Text) {
+		p.next()
+		return special
+	}
 	if p.token.Kind != scan.Name || !isIndex(p.token.Text) || p.token.Text == "t" {
 		p.fail(p.token.Start, "expected an index, found %s; the time derivative is dt(...)", p.found())
 	}

@@ -4,17 +4,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/scan"
-	"github.com/nabla/nabla/perm"
 )
 
 // The words that start statements, and those that stand inside declarations.
 var (
 	declarers      = []string{"scalar", "vector", "unit", "positive", "tensor", "const", "position", "velocity", "function"}
 	statementWords = []string{"assume", "identities", "let"}
-	modifiers      = []string{"symmetric", "antisymmetric", "depends"}
+	modifiers      = []string{"symmetric", "antisymmetric", "traceless", "depends", "cartesian", "cylindrical", "spherical"}
+	// These are words only before a name, and can be names themselves.
+	softWords = []string{"time", "imaginary", "complex", "flow", "coordinates"}
 )
 
 func isDeclarer(word string) bool { return slices.Contains(declarers, word) }
@@ -24,15 +24,22 @@ func isKeyword(word string) bool {
 }
 
 // IsKeyword reports whether a word starts a declaration or another special statement.
-func IsKeyword(word string) bool { return isKeyword(word) }
+func IsKeyword(word string) bool { return isKeyword(word) || slices.Contains(softWords, word) }
+
+// begin starts a statement.
+func (p *parser) begin(kind Kind) *statement {
+	p.statement = &statement{kind: kind, start: p.token.End}
+	p.noted = map[string]bool{}
+	p.locals, p.kids, p.words = nil, nil, nil
+	p.bars, p.holes, p.depth = 0, 0, 0
+	return p.statement
+}
 
 // script parses every statement. It stops after one with an error, unless the script is a document.
 func (p *parser) script() []*statement {
 	var all []*statement
 	for p.token.Kind = scan.End; p.token.Kind != scan.EOF; {
-		s := &statement{kind: Formula, start: p.token.End}
-		p.statement, p.locals, p.noted, p.bars, p.holes, p.depth, p.kids = s, nil, map[string]bool{}, 0, 0, 0, nil
-		p.words = nil
+		s := p.begin(Formula)
 		s.err = fault.Try(func() {
 			for p.token.Kind == scan.End {
 				p.next()
@@ -67,8 +74,19 @@ func (p *parser) parseStatement(s *statement) {
 	if p.token.Kind == scan.Name && p.class(p.token.Text) == undeclared {
 		word = p.token.Text
 	}
+	soft := slices.Contains(softWords, word) && p.peek().Kind == scan.Name
 	switch {
-	case isDeclarer(word):
+	case soft && word == "coordinates":
+		s.kind = Coordinates
+		p.next()
+		p.system(s)
+	case soft && word == "flow":
+		s.kind = Declaration
+		p.next()
+		t := p.next()
+		s.flow = p.use(t.Text, t.Start)
+		s.sides = []*node{s.flow}
+	case isDeclarer(word) || soft:
 		s.kind = Declaration
 		p.declaration(s)
 	case word == "assume":
@@ -106,6 +124,9 @@ func (p *parser) parseStatement(s *statement) {
 		p.fail(p.token.Start, "unexpected %s", p.found())
 	case p.holes > 0:
 		p.fail(s.start, "a derivative has nothing to act on; an operator goes in brackets, before its operand, and is named with a parameter: D(f) := (∂_t + u·∇)f")
+	case p.survey.suspects[s.start] != nil:
+		t := p.survey.suspects[s.start]
+		p.fail(t.Start, "%s", suspicion(t.Text))
 	case p.crossAt > 0 && p.xAt > 0:
 		at := max(p.crossAt, p.xAt) - 1
 		p.crossAt, p.xAt = 0, 0
@@ -137,7 +158,9 @@ func (p *parser) isDefinition() bool {
 				return false
 			}
 		}
-		known := func(name string) bool { return p.class(p.spelling(name)) != undeclared || p.seen[name] }
+		known := func(name string) bool {
+			return p.class(p.spelling(name)) != undeclared || p.seen[name] || p.role(name) != noRole
+		}
 		return !known(name) && !known(scan.WithMark(name, scan.Bold)) && !p.vectors[plain] && invariant(name, 2) == ""
 	}
 	if t.Text == "(" || t.Text == "[" {
@@ -207,133 +230,5 @@ func (p *parser) let(s *statement) {
 	p.need("=")
 	s.sides = []*node{p.sum()}
 	p.introduce(t.Text, valueName)
-}
-
-// declaration parses a list of names. A depends clause holds for the whole list.
-func (p *parser) declaration(s *statement) {
-	word, depends := p.next().Text, einstein.X|einstein.T
-	prefix, suffix := word, ""
-	if word == "const" {
-		if depends, word = 0, "scalar"; slices.Contains([]string{"scalar", "vector", "unit", "positive", "tensor"}, p.token.Text) {
-			word = p.next().Text
-			prefix += " " + word
-		}
-	}
-	type item struct {
-		name       scan.Token
-		end, rank  int
-		symmetries []perm.Signed
-	}
-	var items []item
-	for more := true; more; more = p.take(",") {
-		it := item{name: p.newName()}
-		if word == "tensor" {
-			it.rank, it.symmetries = p.tensorSlots(it.name)
-		}
-		it.end = p.last
-		if items = append(items, it); p.token.Text == "depends" {
-			at := p.token.Start
-			if depends == 0 || suffix != "" || word == "position" || word == "velocity" || word == "function" {
-				p.fail(at, "depends may be given once in a declaration of fields, and holds for all its names")
-			}
-			depends = p.depends()
-			suffix = " " + p.file.Text[at:p.last]
-		}
-	}
-	if p.token.Kind == scan.Name {
-		p.fail(p.token.Start, "expected a comma between names, or a ; before the next statement")
-	}
-	for _, it := range items {
-		kind, c := einstein.General, valueName
-		switch word {
-		case "vector":
-			it.rank = 1
-		case "unit":
-			kind, it.rank = einstein.Unit, 1
-		case "positive":
-			kind = einstein.Positive
-		case "position":
-			kind, it.rank, depends = einstein.Coordinate, 1, einstein.X
-		case "velocity":
-			kind, it.rank, depends = einstein.Coordinate, 1, einstein.V
-		case "function":
-			kind, c, depends = einstein.Function, functionName, 0
-		}
-		symbol, err := einstein.NewSymbol(it.name.Text, kind, it.rank, depends, it.symmetries...)
-		fault.Raise(p.file.At(it.name.Start).Wrap(err))
-		text := strings.Join(strings.Fields(prefix+" "+it.name.Text+p.file.Text[it.name.End:it.end]+suffix), " ")
-		s.declared = append(s.declared, declaration{it.name.Start, symbol, text})
-		p.introduce(it.name.Text, c)
-		p.vectors[it.name.Text] = it.rank > 0
-	}
-}
-
-func (p *parser) depends() (spaces einstein.Space) {
-	if p.next(); !p.is("(") {
-		p.need("(")
-	}
-	p.items(func() *node {
-		i := slices.Index([]string{"x", "v", "t"}, p.token.Text)
-		if i < 0 {
-			p.fail(p.token.Start, "expected x, v or t, found %s", p.found())
-		}
-		p.next()
-		spaces |= einstein.X << i
-		return nil
-	})
-	return spaces
-}
-
-// tensorSlots parses the slots of a tensor and its symmetries.
-func (p *parser) tensorSlots(name scan.Token) (rank int, symmetries []perm.Signed) {
-	slots := p.bracketed()
-	switch rank = len(slots); {
-	case rank == 0:
-		p.fail(p.token.Start, "a tensor is declared with its slots: tensor %s[i,j]", name.Text)
-	case rank > fault.MaxSymbolRank:
-		p.file.At(name.Start).Do(func() { fault.Limit("too high a rank for a declared tensor", fault.MaxSymbolRank, "") })
-	case len(slices.Compact(slices.Sorted(slices.Values(slots)))) < rank:
-		p.fail(name.End, "the slots of a tensor need different names")
-	case invariant(name.Text, rank) != "":
-		p.fail(name.Start, "%s with %d indices is built in; choose another name", name.Text, rank)
-	}
-	for p.token.Text == "symmetric" || p.token.Text == "antisymmetric" {
-		word, sign := p.next(), 1
-		if word.Text == "antisymmetric" {
-			sign = -1
-		}
-		var blocks [][]int
-		var used []int
-		slot := func() {
-			k := slices.Index(slots, indexOf(p.token.Text))
-			if k < 0 || slices.Contains(used, k) {
-				p.fail(p.token.Start, "expected a slot of %s that is not yet in this list, found %s", name.Text, p.found())
-			}
-			p.next()
-			used = append(used, k)
-		}
-		if !p.is("(") {
-			for k := range rank {
-				blocks = append(blocks, []int{k})
-			}
-		} else {
-			p.items(func() *node {
-				before := len(used)
-				if p.is("(") {
-					p.items(func() *node { slot(); return nil })
-				} else {
-					slot()
-				}
-				blocks = append(blocks, used[before:])
-				return nil
-			})
-		}
-		for k := 1; k < len(blocks); k++ {
-			if len(blocks[k]) != len(blocks[0]) {
-				p.fail(word.Start, "groups of slots that are exchanged must have the same length")
-			}
-			symmetries = append(symmetries, perm.Swap(rank, blocks[k-1], blocks[k], sign))
-		}
-	}
-	return rank, symmetries
+	p.vectors[t.Text] = p.vectors[t.Text] || s.sides[0].kind == listNode
 }

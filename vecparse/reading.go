@@ -2,8 +2,10 @@ package vecparse
 
 import (
 	"context"
+	"slices"
 	"strings"
 
+	"github.com/nabla/nabla/internal/chart"
 	"github.com/nabla/nabla/internal/fault"
 )
 
@@ -12,8 +14,9 @@ func (s *Statement) Reading(ctx context.Context, side int) (text string, err err
 	defer fault.Catch(&err)
 	l := s.again(ctx)
 	l.took = map[*node][]*node{}
+	l.dotted = map[*node]joint{}
 	l.lower(s.trees[side], nil)
-	b := bracketer{took: l.took, moved: map[*node]bool{}}
+	b := bracketer{took: l.took, moved: map[*node]bool{}, chart: l.scope.chart, dotted: l.dotted}
 	for _, factors := range l.took {
 		for _, f := range factors {
 			b.moved[f] = true
@@ -24,8 +27,10 @@ func (s *Statement) Reading(ctx context.Context, side int) (text string, err err
 
 // A bracketer writes a tree. It knows which operands took the factors that followed them.
 type bracketer struct {
-	took  map[*node][]*node
-	moved map[*node]bool
+	took   map[*node][]*node
+	moved  map[*node]bool
+	chart  *chart.Chart
+	dotted map[*node]joint
 }
 
 // operand writes n, in brackets unless it is a single word or call.
@@ -88,6 +93,9 @@ func (b bracketer) show(n *node) string {
 		}
 		return strings.Join(args, " ")
 	case productNode:
+		if slices.ContainsFunc(n.kids, func(kid *node) bool { return b.dotted[kid] != 0 }) {
+			return b.matrixProduct(n)
+		}
 		var kept []*node
 		for _, kid := range n.kids {
 			if !b.moved[kid] {
@@ -97,23 +105,31 @@ func (b bracketer) show(n *node) string {
 		return strings.TrimSpace(b.factors(kept))
 	case powerNode:
 		return b.operand(n.kids[0]) + "^" + b.operand(n.kids[1])
+	case listNode:
+		return "[" + each(b.show) + "]"
+	case primedNode:
+		return b.show(n.kids[0]) + "(" + n.text + ")"
 	case applyNode:
 		return "(" + b.show(n.kids[0]) + ")" + n.text + b.operand(n.kids[1])
 	case indexNode:
-		return b.operand(n.kids[0]) + "[" + joinIndices(n.indices, ",") + "]"
+		return b.operand(n.kids[0]) + "[" + spellIndices(n.indices, ",", b.chart) + "]"
 	case partialNode:
 		if n.bare && n.text == "pd" {
-			return "∂_" + joinIndices(n.indices, " ∂_") + " " + b.operand(n.kids[0])
+			return "∂_" + spellIndices(n.indices, " ∂_", b.chart) + " " + b.operand(n.kids[0])
 		}
-		return n.text + "(" + each(b.show) + ", " + joinIndices(n.indices, ", ") + ")"
+		return n.text + "(" + each(b.show) + ", " + spellIndices(n.indices, ", ", b.chart) + ")"
 	}
 	sign := ""
 	if op := builtins[n.text]; op != nil && n.kind == builtinNode {
 		sign = op.sign
 	}
 	switch {
+	case n.is(":") && n.kids[0].bare && len(n.kids[0].kids) == 0:
+		return "(" + map[string]string{"eps": "eps[i,j,k]", "delta": "delta[i,j]"}[n.kids[0].text] + "):" + b.operand(n.kids[1])
 	case len(n.kids) == 0:
 		return n.text
+	case n.is("transpose") && n.matrix && n.kids[0].is("inverse"):
+		return b.operand(n.kids[0].kids[0]) + "^-T"
 	case n.bare && sign != "" && len(n.kids) == 2:
 		return b.operand(n.kids[0]) + sign + b.operand(n.kids[1])
 	case n.text == "grad" && isGradientOfTranspose(n):
@@ -130,4 +146,23 @@ func (b bracketer) show(n *node) string {
 		return n.text + "(" + each(b.operand) + ")"
 	}
 	return n.text + "(" + each(b.show) + ")"
+}
+
+// matrixProduct writes a product with its dots, and its vectors without their ᵀ.
+func (b bracketer) matrixProduct(n *node) string {
+	text := ""
+	for _, kid := range n.kids {
+		factor := b.factors([]*node{kid})
+		if row := rowOf(kid); b.dotted[kid]&asRow != 0 && row != nil {
+			factor = " " + b.operand(row)
+		}
+		switch {
+		case b.moved[kid]:
+		case b.dotted[kid]&byDot != 0:
+			text = "((" + strings.TrimSpace(text) + ")·" + strings.TrimSpace(factor) + ")"
+		default:
+			text += factor
+		}
+	}
+	return strings.TrimSpace(text)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/chart"
 	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
 )
@@ -20,7 +21,11 @@ type meaning struct {
 	value    *einstein.Expr   // nil for the zero of every rank
 	macro    *macro
 	vector   *meaning // for a plain name that is the length of a bold one
+	implied  []string // the arguments of a function, where it is written without any
 	inferred bool
+	open     bool         // its rank was a choice among the usual ones
+	placed   bool         // it was written with its arguments
+	chart    *chart.Chart // that which the list after depends was about
 }
 
 // A macro is a definition with parameters. The other names in it keep the meanings they had then.
@@ -33,16 +38,20 @@ type macro struct {
 
 // A Scope holds the names of a workspace. It is not safe for concurrent use.
 type Scope struct {
-	names       map[string]*meaning
-	held        map[*einstein.Symbol]bool // used by a definition or an assumption
-	coordinates map[string]*meaning
-	everywhere  bool
-	marked      bool // whether a name in bold or with a hat has been seen
+	names map[string]*meaning
+	held  map[*einstein.Symbol]bool // used by a definition or an assumption
+	space
+	flow        *meaning
+	primed      map[*einstein.Symbol]*einstein.Symbol // each field at the second position
+	marks       [scan.Hat + 1]bool                    // those that undeclared names have had
 	derivatives *derivatives
 }
 
 // derivatives shares those of plain fields, which long sums repeat. It is safe for concurrent use.
-type derivatives struct{ known sync.Map }
+type derivatives struct {
+	known   sync.Map
+	arities sync.Map // of the declared functions
+}
 
 func (d *derivatives) of(e *einstein.Expr, space einstein.Space) *einstein.Expr {
 	inner := e
@@ -66,21 +75,24 @@ type derivative struct {
 
 // NewScope returns a scope with no names.
 func NewScope() *Scope {
-	return &Scope{names: map[string]*meaning{}, held: map[*einstein.Symbol]bool{}, coordinates: map[string]*meaning{}, derivatives: new(derivatives)}
+	s := &Scope{
+		names:       map[string]*meaning{},
+		held:        map[*einstein.Symbol]bool{},
+		primed:      map[*einstein.Symbol]*einstein.Symbol{},
+		derivatives: new(derivatives),
+	}
+	s.time = einstein.Plain("t", einstein.Coordinate, 0, einstein.T)
+	s.setChart(chart.New(chart.Cartesian, cartesianNames))
+	return s
 }
 
 // Clone returns a scope that later changes to s do not affect.
 func (s *Scope) Clone() *Scope {
-	return &Scope{maps.Clone(s.names), maps.Clone(s.held), s.coordinates, s.everywhere, s.marked, s.derivatives}
-}
-
-// SetCoordinates makes the names of some scalars stand for them in a let and, if everywhere is set,
-// wherever those names are not declared.
-func (s *Scope) SetCoordinates(symbols []*einstein.Symbol, everywhere bool) {
-	s.coordinates, s.everywhere = map[string]*meaning{}, everywhere
-	for _, symbol := range symbols {
-		s.coordinates[symbol.Name()] = &meaning{symbol: symbol, value: symbol.Expr()}
-	}
+	clone := *s
+	clone.names = maps.Clone(s.names)
+	clone.held = maps.Clone(s.held)
+	clone.primed = maps.Clone(s.primed)
+	return &clone
 }
 
 // Inferred reports whether a symbol was taken from its use, and not declared.
@@ -112,7 +124,13 @@ func (s *Scope) Describe(name string) string {
 func (s *Scope) Declarations(symbols []*einstein.Symbol) []string {
 	var groups [][]string
 	at := map[string]int{}
-	for _, symbol := range symbols {
+	for i, symbol := range symbols {
+		if symbol = symbol.Source(); slices.ContainsFunc(symbols[:i], func(s *einstein.Symbol) bool { return s.Source() == symbol }) {
+			continue
+		}
+		if symbol == einstein.Pi() {
+			continue
+		}
 		text := s.Describe(symbol.Name())
 		head, plain := strings.CutSuffix(text, " "+symbol.Name())
 		if i, ok := at[head]; ok && plain {
@@ -126,6 +144,26 @@ func (s *Scope) Declarations(symbols []*einstein.Symbol) []string {
 		lines[i] = strings.Join(group, ", ")
 	}
 	return lines
+}
+
+// find returns the first name whose symbol meets a test, or "".
+func (s *Scope) find(fits func(*einstein.Symbol) bool) (found string) {
+	for name, m := range s.names {
+		if m.symbol != nil && fits(m.symbol) && (found == "" || name < found) {
+			found = name
+		}
+	}
+	return found
+}
+
+// Imaginary returns the name of the imaginary unit, or "".
+func (s *Scope) Imaginary() string {
+	return s.find(func(symbol *einstein.Symbol) bool { return symbol == einstein.Imaginary() })
+}
+
+// HasSecondPosition reports whether the coordinates that would be the velocity's are a second position's.
+func (s *Scope) HasSecondPosition() bool {
+	return s.find(func(symbol *einstein.Symbol) bool { return roleOf(symbol, s.Describe(symbol.Name())) == secondRole }) != ""
 }
 
 var unitDyad = &meaning{value: einstein.Delta().Expr()}
@@ -157,7 +195,7 @@ func standsFor(mark scan.Mark, rank int, symbol *einstein.Symbol) bool {
 func (s *Scope) hold(e *einstein.Expr) {
 	if e != nil {
 		for _, symbol := range e.Symbols() {
-			s.held[symbol] = true
+			s.held[symbol.Source()] = true
 		}
 	}
 }
@@ -165,7 +203,7 @@ func (s *Scope) hold(e *einstein.Expr) {
 // bind gives a name a meaning. A symbol that stored formulas use keeps its name, or results that
 // mention it would read back as something else.
 func (s *Scope) bind(name string, m *meaning, at source.Pos) {
-	if old := s.names[name]; old != nil && old.symbol != nil {
+	if old := s.names[name]; old != nil && old.symbol != nil && old.symbol != einstein.Imaginary() {
 		if m.symbol != nil && old.text == m.text {
 			return
 		}
@@ -178,7 +216,15 @@ func (s *Scope) bind(name string, m *meaning, at source.Pos) {
 }
 
 func (s *Scope) declare(d declaration, inferred bool, at source.Pos) {
-	m := &meaning{symbol: d.symbol, text: d.text, inferred: inferred}
+	if d.symbol.Kind() == einstein.Coordinate && d.symbol.Depends() == einstein.T {
+		d.symbol = s.timeCalled(d.symbol)
+	}
+	m := &meaning{symbol: d.symbol, text: d.text, inferred: inferred, implied: d.implied, chart: s.chart}
+	if d.symbol == einstein.Imaginary() {
+		m.value = d.symbol.Expr()
+		s.bind(strings.TrimPrefix(d.text, "imaginary "), m, at)
+		return
+	}
 	if d.symbol.Kind() != einstein.Function {
 		m.value = d.symbol.Expr()
 	}
@@ -187,10 +233,17 @@ func (s *Scope) declare(d declaration, inferred bool, at source.Pos) {
 			break
 		}
 		if o := other.symbol; o != nil && o.Kind() == einstein.Coordinate && o.Depends() == d.symbol.Depends() && name != d.symbol.Name() {
+			if strings.HasSuffix(name, "'") != strings.HasSuffix(d.symbol.Name(), "'") && o.Depends() == einstein.V {
+				at.Raise("a script can have a velocity or a second position, but not both")
+			}
 			at.Raise("there is already `%s`; for a second name write %s := %s", other.text, d.symbol.Name(), name)
 		}
 	}
-	s.bind(d.symbol.Name(), m, at)
+	name := d.symbol.Name()
+	if d.symbol == einstein.Pi() {
+		name = strings.TrimPrefix(d.text, "const ")
+	}
+	s.bind(name, m, at)
 }
 
 // nearest suggests the name closest to a misspelt one, as a clause of a message.

@@ -23,6 +23,9 @@ type Options struct {
 	// Vanishes decides whether a formula is zero, and Gyroaverage computes that operator.
 	Vanishes    func(e *einstein.Expr) (bool, error)
 	Gyroaverage func(e *einstein.Expr, v, b *einstein.Symbol) (*einstein.Expr, error)
+	// Expand returns a formula in which derivatives act on single fields only, and if asked, the
+	// position is written in coordinates.
+	Expand func(e *einstein.Expr, inCoordinates bool) (*einstein.Expr, error)
 }
 
 // A Script gives the statements of a file one at a time.
@@ -31,6 +34,15 @@ type Script struct {
 	file       *source.File
 	options    Options
 	statements []*statement
+	done       []*statement // those that have run and that later ones may rest on
+
+	survey       *survey  // nil if every name is declared
+	conventions  []string // statements that are yet to be taken for granted
+	conventional bool     // whether this script is such statements
+	origin       *Scope   // as it was before the script
+	count        int      // of the statements
+	inherits     bool     // whether names were taken for an earlier script
+	guessed      bool     // whether any name is taken, for this script or an earlier one
 }
 
 // Read parses a file. The scope changes as the statements are taken.
@@ -44,16 +56,62 @@ func (s *Scope) ReadTranslation(ctx context.Context, translation *scan.Translati
 }
 
 func (s *Scope) read(ctx context.Context, file *source.File, tokens scan.Scanner, options Options) *Script {
-	statements := s.parser(ctx, file, tokens, options).script()
-	declares := slices.ContainsFunc(statements, func(s *statement) bool { return s.kind == Declaration })
-	options.Strict = options.Strict || options.StrictIfDeclared && declares
-	return &Script{scope: s, file: file, options: options, statements: statements}
+	script := &Script{scope: s, file: file, options: options}
+	script.statements = s.parser(ctx, file, tokens, options).script()
+	declares := slices.ContainsFunc(script.statements, func(s *statement) bool { return s.kind == Declaration })
+	script.options.Strict = options.Strict || options.StrictIfDeclared && declares
+	script.inherits = slices.ContainsFunc(s.Names(), func(name string) bool { return s.names[name].inferred })
+	if script.inherits || slices.ContainsFunc(script.statements, func(s *statement) bool { return s.err != nil || len(s.unknown) > 0 }) {
+		first := script.statements
+		if err := fault.Try(func() { script.readByConvention(ctx, tokens, false) }); err != nil {
+			script.statements = first
+		}
+	}
+	return script
+}
+
+// readByConvention surveys the script, and parses it as if it began with what convention says of its names.
+// If greek is set, all Greek subscripts are indices.
+func (s *Script) readByConvention(ctx context.Context, tokens scan.Scanner, greek bool) {
+	s.origin = s.scope.Clone()
+	s.guessed = s.inherits
+	s.survey = newSurvey(ctx, s.origin, tokens, s.options.Document)
+	if greek {
+		s.survey.greek = map[rune]bool{}
+	}
+	if s.survey.split != nil {
+		tokens = scan.Replay(s.file, s.survey.tokens)
+	}
+	s.conventions = s.survey.conventions(s.options.Strict)
+	ahead := s.scope.Clone()
+	s.conventions = slices.DeleteFunc(s.conventions, func(text string) bool { return ahead.take(ctx, text, true) != nil })
+	p := ahead.parser(ctx, s.file, tokens, s.options)
+	p.survey = s.survey
+	p.complex = p.complex || len(s.survey.complex) > 0
+	s.statements = p.script()
+	s.count = len(s.statements)
+}
+
+// take carries out statements that the user did not write. If they are conventional, their names count as undeclared.
+func (s *Scope) take(ctx context.Context, text string, conventional bool) error {
+	file := &source.File{Text: text}
+	script := &Script{scope: s, file: file, conventional: conventional}
+	p := s.parser(ctx, file, scan.New(file), Options{})
+	p.conventional = conventional
+	script.statements = p.script()
+	for len(script.statements) > 0 {
+		if _, err := script.Next(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Components reads a file that is one list of components, as on the right of a let.
 func (s *Scope) Components(ctx context.Context, file *source.File) (*Statement, error) {
-	p, parsed := s.parser(ctx, file, scan.New(file), Options{}), &statement{kind: Let}
-	p.statement, p.locals, p.noted = parsed, p.coordinates, map[string]bool{}
+	p := s.parser(ctx, file, scan.New(file), Options{})
+	parsed := p.begin(Let)
+	p.locals = p.coordinates
 	parsed.err = fault.Try(func() {
 		p.next()
 		if parsed.sides = []*node{p.sum()}; p.token.Kind != scan.EOF || p.holes > 0 {
@@ -64,22 +122,40 @@ func (s *Scope) Components(ctx context.Context, file *source.File) (*Statement, 
 }
 
 func (s *Scope) parser(ctx context.Context, file *source.File, tokens scan.Scanner, options Options) *parser {
-	p := &parser{ctx: ctx, file: file, scanner: tokens, options: options,
-		classes: map[string]class{}, skeletons: map[string]string{}, vectors: map[string]bool{}, seen: map[string]bool{}}
+	p := &parser{
+		ctx:       ctx,
+		file:      file,
+		scanner:   tokens,
+		options:   options,
+		survey:    new(survey),
+		classes:   map[string]class{},
+		skeletons: map[string]string{},
+		vectors:   map[string]bool{},
+		seen:      map[string]bool{},
+		roles:     map[string]role{},
+		implied:   map[string][]string{},
+		complexes: map[string]bool{},
+		constants: map[string]bool{},
+		written:   map[string]string{},
+		time:      s.time.Name(),
+	}
+	p.enter(&system{kind: s.chart.Kind, names: s.chart.Names(), mapped: s.chart.Map != nil, stated: s.stated})
+	p.everywhere = s.everywhere
 	for _, name := range append(s.Names(), "%") {
 		switch m := s.names[name]; {
 		case m == nil:
-		case m.macro != nil || m.symbol != nil && m.symbol.Kind() == einstein.Function:
+		case m.macro != nil:
 			p.introduce(name, functionName)
-		default:
+		case m.symbol == nil:
 			p.introduce(name, valueName)
-			p.vectors[name] = m.symbol != nil && m.symbol.Rank() > 0
+		default:
+			p.learn(name, declaration{symbol: m.symbol, text: m.text, implied: m.implied})
 		}
 	}
-	p.bold = strings.Contains(file.Text, "𝐀"[:2]) // all the mathematical letters start so in UTF-8
-	for name := range s.coordinates {
-		p.coordinates, p.skeletons[scan.Skeleton(name)] = append(p.coordinates, name), name
+	if strings.ContainsFunc(file.Text, scan.IsVariant) {
+		p.variants = map[string]scan.Token{}
 	}
+	p.bold = strings.Contains(file.Text, "𝐀"[:2]) // all the mathematical letters start so in UTF-8
 	return p
 }
 
@@ -92,13 +168,16 @@ type Statement struct {
 	Taken []string
 	Note  string
 	// Sides are the sides of a Formula or an Assumption, all of one rank; the objects of Identities;
-	// or the components of a Let, in row-major order.
+	// the components of a Let, in row-major order; or what a Declaration says is zero.
 	Sides   []*einstein.Expr
 	Indices []string         // the free indices that name the slots of the sides, if any
 	Form    string           // canon, simplify or compact, if a lone formula is a call of that
 	Symbol  *einstein.Symbol // the field of a Let
+	// Remarks say what else was taken for granted, where no statement could.
+	Remarks []string
 
 	script   *Script
+	parsed   *statement
 	trees    []*node
 	consumed bool // the trees are no longer whole
 	end      int
@@ -112,11 +191,11 @@ func (s *Script) Next(ctx context.Context) (*Statement, error) {
 		return nil, io.EOF
 	}
 	parsed := s.statements[0]
-	out := &Statement{Kind: parsed.kind, Pos: s.file.At(parsed.start), script: s, trees: parsed.sides, end: parsed.end}
+	out := &Statement{Kind: parsed.kind, Pos: s.file.At(parsed.start), script: s, parsed: parsed, trees: parsed.sides, end: parsed.end}
 	err := parsed.err
 	if err == nil {
 		err = fault.Try(func() {
-			out.Taken = s.settleNames(ctx, parsed)
+			s.prepare(ctx, parsed, out)
 			if len(out.Taken) > 0 {
 				out.Note = "taking " + strings.Join(out.Taken, "; ")
 			}
@@ -128,6 +207,9 @@ func (s *Script) Next(ctx context.Context) (*Statement, error) {
 			out.consumed = l.work.consumed
 		})
 	}
+	if err == nil && s.survey != nil && (parsed.kind != Formula && parsed.kind != Identities) {
+		s.done = append(s.done, parsed)
+	}
 	s.statements[0], s.statements = nil, s.statements[1:]
 	return out, out.Pos.Wrap(err)
 }
@@ -136,18 +218,51 @@ func (s *Script) lowering(ctx context.Context) *lowering {
 	return &lowering{ctx: ctx, scope: s.scope, options: &s.options, file: s.file, work: new(work)}
 }
 
-// Inferring reports whether the next statement has names whose ranks are yet to be inferred.
+// Inferring reports whether the next statement changes the scope even if it fails, as it does by
+// taking ranks for its names.
 func (s *Script) Inferring() bool {
-	return len(s.statements) > 0 && slices.ContainsFunc(s.statements[0].unknown, func(n *node) bool { return s.scope.lookup(n.text) == nil })
+	return len(s.statements) > 0 && (len(s.conventions) > 0 || s.statements[0].kind == Coordinates || slices.ContainsFunc(s.statements[0].unknown, s.unsettled))
+}
+
+func (s *Script) unsettled(n *node) bool { return s.scope.lookup(n.text) == nil }
+
+// prepare gives a meaning to all that a statement leaves unsaid.
+func (s *Script) prepare(ctx context.Context, parsed *statement, out *Statement) {
+	if parsed.kind == Declaration && parsed.flow == nil {
+		return
+	}
+	if parsed.kind == Coordinates {
+		s.enter(parsed)
+	} else {
+		for _, text := range s.conventions {
+			if s.scope.take(ctx, text, true) == nil {
+				out.Taken = append(out.Taken, text)
+			}
+		}
+		s.conventions = nil
+	}
+	out.Taken = append(out.Taken, s.settleNames(ctx, parsed)...)
+	if parsed.total != nil && s.scope.flow == nil {
+		out.Taken = append(out.Taken, s.chooseFlow(parsed)...)
+	}
+	if parsed.matrices {
+		out.Remarks = append(out.Remarks, "factors side by side for matrix products")
+	}
+	if s.survey != nil && !s.guessed {
+		for _, word := range s.survey.split {
+			out.Remarks = append(out.Remarks, word+" for "+spaced(word))
+		}
+	}
+	s.guessed = s.guessed || len(out.Taken)+len(out.Remarks) > 0
 }
 
 // settleNames deals with the undeclared names of a statement, and returns what was taken for them.
 func (s *Script) settleNames(ctx context.Context, parsed *statement) []string {
-	i := slices.IndexFunc(parsed.unknown, func(n *node) bool { return s.scope.lookup(n.text) == nil })
+	i := slices.IndexFunc(parsed.unknown, func(n *node) bool { return s.unsettled(n) && !isPi(n.text) })
 	switch {
-	case i < 0:
+	case !slices.ContainsFunc(parsed.unknown, s.unsettled):
 		return nil
-	case s.options.Strict:
+	case s.options.Strict && i >= 0:
 		n := parsed.unknown[i]
 		s.file.At(int(n.start)).Raise("%s is not declared%s", n.text, nearest(n.text, s.scope.Names()))
 	}
@@ -158,8 +273,15 @@ func (s *Script) lower(l *lowering, parsed *statement, out *Statement) {
 	switch parsed.kind {
 	case Declaration:
 		for _, d := range parsed.declared {
-			s.scope.declare(d, false, s.file.At(d.at))
+			s.scope.declare(d, s.conventional, s.file.At(d.at))
+			out.Sides = append(out.Sides, traces(d.symbol)...)
 		}
+		if parsed.flow != nil {
+			s.scope.flow = l.flow(parsed.flow)
+		}
+		return
+	case Coordinates:
+		l.defineChart(parsed)
 		return
 	case Identities:
 		for _, n := range parsed.sides {
@@ -203,7 +325,7 @@ func (s *Script) lower(l *lowering, parsed *statement, out *Statement) {
 
 func (s *Script) define(l *lowering, parsed *statement) {
 	head, body := parsed.head, parsed.sides[0]
-	m := &meaning{text: s.file.Quote(parsed.start, parsed.end)}
+	m := &meaning{text: s.file.Quote(parsed.start, parsed.end), inferred: s.conventional}
 	if parsed.params != nil {
 		m.macro = &macro{s.file, parsed.params, body, map[string]*meaning{}}
 		body.walk(func(n *node) {
@@ -226,6 +348,17 @@ func (s *Script) define(l *lowering, parsed *statement) {
 	s.scope.bind(head.text, m, s.file.At(int(head.start)))
 }
 
+// traces returns each contraction of two slots of a traceless symbol.
+func traces(s *einstein.Symbol) (list []*einstein.Expr) {
+	for j := 0; j < s.Rank() && s.Traits().Traceless; j++ {
+		for i := range j {
+			labels := slices.Insert(einstein.Frees(0, s.Rank()-2), i, 0)
+			list = append(list, einstein.Product([]*einstein.Expr{s.Expr()}, slices.Insert(labels, j, 0)))
+		}
+	}
+	return list
+}
+
 // holdNames holds the symbols that a tree names; those in the definitions it names are held already.
 func (s *Scope) holdNames(tree *node) {
 	tree.walk(func(n *node) {
@@ -237,41 +370,6 @@ func (s *Scope) holdNames(tree *node) {
 			}
 		}
 	})
-}
-
-func (s *Script) let(l *lowering, parsed *statement, out *Statement) {
-	l.params = map[string]value{}
-	for name, m := range s.scope.coordinates {
-		l.params[name] = unnamed(m.value)
-	}
-	var flatten func(n *node) (rank int)
-	flatten = func(n *node) (rank int) {
-		if n.kind != listNode {
-			out.Sides = append(out.Sides, l.scalar(l.lower(n, nil), n, "a component"))
-			return 0
-		}
-		for i, kid := range n.kids {
-			if inner := flatten(kid) + 1; len(n.kids) != 3 || i > 0 && inner != rank {
-				l.fail(n, "a list of components has three items of one shape")
-			} else {
-				rank = inner
-			}
-		}
-		return rank
-	}
-	rank := flatten(parsed.sides[0])
-	if s.scope.holdNames(parsed.sides[0]); parsed.head == nil {
-		return
-	}
-	name, at := parsed.head.text, s.file.At(int(parsed.head.start))
-	if s.scope.names[name] == nil && rank <= fault.MaxSymbolRank {
-		s.scope.declare(inferredDeclaration(name, rank, einstein.General, einstein.X|einstein.T), false, at)
-	}
-	m := s.scope.names[name]
-	if m == nil || m.symbol == nil || m.symbol.Rank() != rank || m.symbol.Kind() >= einstein.Coordinate {
-		at.Raise("this gives %s the components of %s, but it is not declared as such a field", name, einstein.Describe(rank))
-	}
-	out.Symbol = m.symbol
 }
 
 // Text returns a side as it stands in the script, on one line.

@@ -12,14 +12,17 @@ import (
 // A guesser tests whether statements are well formed for some of the ranks that the unknowns may
 // still have. It follows the rules of lowering, on sets of ranks; where it cannot tell, it says yes.
 type guesser struct {
-	ctx      context.Context
-	script   *Script
-	unknowns []unknown
-	taken    map[string]ranks
-	lengths  map[string]string
-	blocked  map[string]*node // unknowns that stood where a scalar would take the next factor
-	free     string           // the unknown that may do so; "*" for all
-	steps    int
+	ctx        context.Context
+	script     *Script
+	unknowns   []unknown
+	taken      map[string]ranks
+	lengths    map[string]string
+	blocked    map[string]*node // unknowns that stood where a scalar would take the next factor
+	free       string           // the unknown that may do so; "*" for all
+	steps      int
+	statements []*statement      // those whose names are sought
+	directions map[string]string // hatted names, with the vectors that they point along
+	scalarDots bool              // whether · may stand after a scalar
 
 	later  map[string]shape // what the statements so far declare and define
 	macros map[string]*macro
@@ -65,7 +68,9 @@ func (g *guesser) fits(statements []*statement) bool {
 			g.later[d.symbol.Name()] = shape{slots: 1 << d.symbol.Rank()}
 		}
 		switch {
-		case s.err != nil || s.kind == Declaration:
+		case s.flow != nil:
+			g.need(g.of(s.flow, nil), 0b10)
+		case s.err != nil || s.kind == Declaration || s.kind == Coordinates:
 		case s.kind == Identities:
 		case s.kind == Let:
 			if s.head != nil && g.named(s.head.text).vague() {
@@ -73,7 +78,11 @@ func (g *guesser) fits(statements []*statement) bool {
 				for n := s.sides[0]; n.kind == listNode; n = n.kids[0] {
 					rank++
 				}
-				g.later[s.head.text] = shape{slots: 1 << min(rank, 63)}
+				if rank > 0 || !g.script.scope.everywhere {
+					g.later[s.head.text] = shape{slots: 1 << min(rank, 63)}
+				} else {
+					g.later[s.head.text] = g.of(s.sides[0], nil)
+				}
 			}
 		case s.params != nil:
 			g.of(s.sides[0], nil)
@@ -134,6 +143,9 @@ func (g *guesser) named(name string) shape {
 	}
 	if g.lengths[name] != "" {
 		return shape{slots: 1}
+	}
+	if g.directions[name] != "" {
+		return vectorShape
 	}
 	if m := g.script.scope.lookup(name); m != nil && m.value != nil {
 		return shape{slots: 1 << m.value.Rank()}
@@ -210,13 +222,24 @@ func (g *guesser) of(n *node, t *tail) shape {
 		return g.named(n.text)
 	case holeNode:
 		return g.hole
-	case groupNode:
+	case groupNode, primedNode:
 		return g.of(n.kids[0], nil)
+	case listNode:
+		item := scalarShape
+		for _, kid := range n.kids {
+			if item = g.of(kid, nil); kid.kind != listNode {
+				item = g.scalar(item)
+			}
+		}
+		return times(item, vectorShape, 0)
 	case negativeNode:
 		return g.of(n.kids[0], t)
 	case sumNode:
 		return g.agree(n.kids)
 	case productNode:
+		if hasMatrices(n) {
+			return g.matrixProduct(n)
+		}
 		s := scalarShape
 		for t := (tail{n.kids}); len(t.rest) > 0; {
 			s = times(s, g.factor(&t), 0)
@@ -227,16 +250,11 @@ func (g *guesser) of(n *node, t *tail) shape {
 		if n.kids[0].kind != nameNode || g.lengths[n.kids[0].text] == "" && g.script.scope.names[n.kids[0].text] == nil {
 			g.need(s, 1<<min(len(n.indices), 63))
 		}
-		return times(shape{1, s.free}, shape{1, n.indices}, 0)
+		return times(shape{1, s.free}, shape{1, trueIndices(n.indices)}, 0)
 	case partialNode:
-		return times(g.of(n.kids[0], nil), shape{1, n.indices}, 0)
+		return times(g.of(n.kids[0], nil), shape{1, trueIndices(n.indices)}, 0)
 	case powerNode:
-		allowed := ranks(1)
-		if power, ok := wholeNumber(n.kids[1]); ok && power%2 == 0 {
-			allowed = 0b11
-		}
-		g.need(g.of(n.kids[0], nil).slotted(), allowed)
-		return g.scalar(g.of(n.kids[1], nil))
+		return g.power(n)
 	case applyNode:
 		outer := g.hole
 		defer func() { g.hole = outer }()
@@ -254,6 +272,18 @@ func (g *guesser) of(n *node, t *tail) shape {
 	return vague
 }
 
+func (g *guesser) power(n *node) shape {
+	allowed := ranks(1)
+	if power, whole := wholeNumber(n.kids[1]); whole && power%2 == 0 {
+		allowed = 0b111
+	} else if whole {
+		allowed = 0b101
+	}
+	base := g.need(g.of(n.kids[0], nil).slotted(), allowed)
+	g.scalar(g.of(n.kids[1], nil))
+	return shape{slots: base.slots&0b100 | min(base.slots&0b11, 1)}
+}
+
 func (g *guesser) call(n *node) shape {
 	name, _ := primed(n)
 	m := g.macros[name]
@@ -261,7 +291,12 @@ func (g *guesser) call(n *node) shape {
 		m = known.macro
 	}
 	if m == nil {
-		return g.scalar(g.of(n.kids[0], nil))
+		for _, kid := range n.kids {
+			if s := g.of(kid, nil); kid.text != "r" || s.slots != 0b10 || g.taken["r"] != 0 {
+				g.scalar(s)
+			}
+		}
+		return scalarShape
 	}
 	if len(m.params) != len(n.kids) || g.depth > 50 {
 		return vague

@@ -1,6 +1,9 @@
 package vecparse
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
@@ -10,8 +13,16 @@ import (
 
 // env returns what the transforms work in.
 func (l *lowering) env() einstein.Env {
-	vanishes := func(e *einstein.Expr) bool { return fault.Must(l.options.Vanishes(e)) }
-	return einstein.Env{Context: l.ctx, Vanishes: vanishes}
+	env := einstein.Env{Context: l.ctx}
+	if l.options.Vanishes != nil {
+		env.Vanishes = func(e *einstein.Expr) bool { return fault.Must(l.options.Vanishes(e)) }
+	}
+	return env
+}
+
+// explicit returns the first argument, with the fields that have a let written out, but for some.
+func (c call) explicit(except ...*einstein.Symbol) *einstein.Expr {
+	return c.scope.Explicit(c.env(), c.args[0].e, except...)
 }
 
 // symbol returns the declared field that an argument names.
@@ -41,14 +52,72 @@ func (c call) substitute() value {
 			c.fail(tree, "%s is %s, but `%s` is %s", s.Name(), einstein.Describe(s.Rank()), c.quote(tree), with.describe())
 		}
 	}
-	return c.changed(c.env().Substitute(c.args[0].e, values))
+	e := c.explicit(slices.Collect(maps.Keys(values))...)
+	for name := range c.node.pairs {
+		if s := c.lower(name, nil).e.Symbol(); c.isPlace(s, e, values[s]) {
+			e = c.fixed(e, s, name)
+			c.placeCoordinates(e, s, values)
+		}
+	}
+	return c.changed(c.env().Substitute(e, values))
+}
+
+// isPlace reports whether a substitution asks for the value at a place or a time. Among other fields,
+// one that puts a field for the position is only of the name.
+func (c call) isPlace(s *einstein.Symbol, e, with *einstein.Expr) bool {
+	if roleOf(s, "") == positionRole {
+		return with.Depends() == 0 || !slices.Contains(e.Symbols(), s) || c.varyingField(e, s) == nil
+	}
+	return s == c.scope.time || slices.Contains(c.scope.chart.Coordinates[:], s)
+}
+
+// varyingField returns a field of e, other than the coordinates, that varies with the position, the time or one coordinate.
+func (c call) varyingField(e *einstein.Expr, with *einstein.Symbol) *einstein.Symbol {
+	chart := c.scope.chart
+	k := slices.Index(chart.Coordinates[:], with)
+	for _, s := range e.Symbols() {
+		fixed := k >= 0 && (s.Traits().Fixed[k] && e.Order() == 0 || slices.Contains(chart.Basis[:], s) && !chart.Turns(k))
+		if s.Depends()&with.Depends() != 0 && s.Kind() != einstein.Coordinate && !slices.Contains(chart.Coordinates[:], s) && !fixed {
+			return s
+		}
+	}
+	return nil
+}
+
+// fixed takes the derivatives of e, so that a coordinate can be given a value.
+func (c call) fixed(e *einstein.Expr, variable *einstein.Symbol, name *node) *einstein.Expr {
+	if c.options.Expand == nil {
+		c.fail(c.node, "a value at a point cannot be taken here")
+	}
+	e = fault.Must(c.options.Expand(e, c.scope.chart.Owns(variable)))
+	switch s := c.varyingField(e, variable); {
+	case s != nil && c.scope.chart.Owns(s):
+		c.fail(name, "the basis turns with %s, so a vector has no components there; take one component first", variable.Name())
+	case s != nil:
+		c.fail(name, "the value of %s at one %s is not known; give it a form with let, or write it as a declared function", s.Name(), variable.Name())
+	}
+	return e
+}
+
+// placeCoordinates makes the Cartesian coordinates follow a value for the position.
+func (c call) placeCoordinates(e *einstein.Expr, position *einstein.Symbol, values map[*einstein.Symbol]*einstein.Expr) {
+	chart := c.scope.chart
+	if position.Rank() == 0 || !chart.Touches(e) {
+		return
+	}
+	if !chart.Flat() || chart.Map == nil {
+		c.fail(c.node, "in these coordinates, give a value to each coordinate and not to %s", position.Name())
+	}
+	for k, q := range chart.Coordinates {
+		values[q] = einstein.Dot(c.basis(k), values[position], 1)
+	}
 }
 
 func (c call) vary() value {
 	field := c.symbol(c.node.kids[1], "a free field: not a constant, a coordinate or a unit vector", func(s *einstein.Symbol) bool {
 		return s.Kind() <= einstein.Positive && s.Depends()&einstein.X != 0
 	})
-	return unnamed(c.env().Vary(c.args[0].e, field))
+	return unnamed(c.env().Vary(c.explicit(field), field))
 }
 
 func (c call) gyroaverage() value {
@@ -58,7 +127,7 @@ func (c call) gyroaverage() value {
 	turning := c.symbol(c.node.kids[1], "another vector", func(s *einstein.Symbol) bool {
 		return s.Rank() == 1 && s != axis
 	})
-	return c.changed(fault.Must(c.options.Gyroaverage(c.args[0].e, turning, axis)))
+	return c.changed(fault.Must(c.options.Gyroaverage(c.explicit(turning, axis), turning, axis)))
 }
 
 // expansion returns the small parameter of a series, its lowest power, and the coefficients from there on.
@@ -72,7 +141,7 @@ func (c call) expansion() (small *einstein.Symbol, low int, coefs []*einstein.Ex
 	if !numeric || !whole {
 		c.fail(tree, "the order must be a whole number")
 	}
-	low, coefs = c.env().Series(c.args[0].e, small, order)
+	low, coefs = c.env().Series(c.explicit(), small, order)
 	return small, low, coefs
 }
 

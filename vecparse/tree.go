@@ -28,9 +28,11 @@ const (
 	indexNode
 	partialNode // along indices; text is pd or pdv
 	powerNode
-	holeNode  // where an operator in brackets takes its operand
-	applyNode // operator and operand; text is a · or × between them
-	listNode  // components, in a let
+	holeNode          // where an operator in brackets takes its operand
+	applyNode         // operator and operand; text is a · or × between them
+	listNode          // components
+	primedNode        // a field at the second position
+	conjugateTermNode // c.c., in a sum
 )
 
 type node struct {
@@ -38,6 +40,9 @@ type node struct {
 	inverse    bool
 	bare       bool  // an operator that is written without brackets round its operands
 	glued      bool  // follows the factor before it without a space
+	matrix     bool  // of a product: its matrices take their neighbours by a dot; of a transpose: it is written as a power
+	apart      bool  // follows a ⊗
+	loose      bool  // of a product: it is in a statement whose products are all those of matrices
 	word       int32 // from 1, numbers the words with a subscript that a long statement repeats
 	start, end int32
 	text       string
@@ -56,6 +61,15 @@ func indexOf(text string) index {
 }
 
 func (i index) named() bool { return i >= 1<<56 }
+
+// axisIndex is the index that stands for one coordinate.
+func axisIndex(k int) index { return indexOf(itoa(k + 1)) }
+
+// axis undoes axisIndex.
+func (i index) axis() (k int, ok bool) {
+	k = int(i>>56) - '1'
+	return k, 0 <= k && k < 3
+}
 
 func (i index) String() string {
 	return strings.TrimRight(string(binary.BigEndian.AppendUint64(nil, uint64(i))), "\x00")
@@ -91,6 +105,7 @@ const (
 	Assumption
 	Identities
 	Let
+	Coordinates
 )
 
 // A statement is parsed, but not yet lowered.
@@ -102,13 +117,19 @@ type statement struct {
 	head       *node    // the name that is defined, with its indices
 	params     []string // of a definition
 	declared   []declaration
-	unknown    []*node // the undeclared names, each at its first use
-	words      int     // how many have been numbered
-	calls      bool    // whether it calls a definition, or a function of a formula
+	unknown    []*node     // the undeclared names, each at its first use
+	words      int         // how many have been numbered
+	system     *system     // of a Coordinates statement
+	flow       *node       // the name in a flow statement
+	arguments  []arguments // those that fields are written with
+	total      *node       // the first total derivative in time
+	matrices   bool        // whether its products were all taken for those of matrices
+	calls      bool        // whether it calls a definition, or a function of a formula
 }
 
 type declaration struct {
-	at     int
-	symbol *einstein.Symbol
-	text   string // a statement that declares this name alone
+	at      int
+	symbol  *einstein.Symbol
+	text    string   // a statement that declares this name alone
+	implied []string // the arguments of a function, where it is written without any
 }

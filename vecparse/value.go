@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/chart"
 )
 
 // A value is a lowered formula with a name for each slot: a free index, or the slot's number among
@@ -172,6 +173,19 @@ func joinIndices(list []index, between string) string {
 	var words []string
 	for _, i := range list {
 		if i.named() {
+			words = append(words, i.String())
+		}
+	}
+	return strings.Join(words, between)
+}
+
+// spellIndices is joinIndices for a list that may have coordinates.
+func spellIndices(list []index, between string, c *chart.Chart) string {
+	var words []string
+	for _, i := range list {
+		if k, ok := i.axis(); ok {
+			words = append(words, c.Names()[k])
+		} else {
 			words = append(words, i.String())
 		}
 	}

@@ -16,6 +16,7 @@ var layers = []string{
 	"internal/exact internal/source",
 	"internal/function",
 	"internal/scan einstein",
+	"internal/chart",
 	"vecparse levicivita checkzero",
 	"internal/latex internal/vest canon",
 	"internal/components internal/tensor internal/render",

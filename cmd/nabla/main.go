@@ -57,6 +57,8 @@ func protectFormulas(root *cobra.Command, args []string) []string {
 		switch flag := command.Flags().Lookup(name); {
 		case (arg == "-f" || long && flag != nil && flag.NoOptDefVal == "") && i+1 < len(args):
 			kept, i = append(kept, arg, args[i+1]), i+1
+		case isFileFlag(arg):
+			kept = append(kept, arg)
 		case len(arg) > 1 && arg[0] == '-' && !long && arg != "-h" && arg != "-f" && command.Name() != "run":
 			formulas = append(formulas, arg)
 		default:
@@ -64,4 +66,12 @@ func protectFormulas(root *cobra.Command, args []string) []string {
 		}
 	}
 	return slices.Concat(kept, []string{"--"}, formulas)
+}
+
+// isFileFlag reports whether an argument is -f=FILE or -fFILE, and not a formula that starts with -f.
+func isFileFlag(arg string) bool {
+	name, found := strings.CutPrefix(arg, "-f")
+	name = strings.TrimPrefix(name, "=")
+	info, err := os.Stat(name)
+	return found && (isFileName(name) || arg == "-f=-" || err == nil && !info.IsDir())
 }

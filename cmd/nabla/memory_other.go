@@ -4,6 +4,9 @@ package main
 
 import "context"
 
-func useHugePages()                                        {}
-func fitAddressSpace()                                     {}
-func watchMemory(context.Context, context.CancelCauseFunc) {}
+func useHugePages()    {}
+func fitAddressSpace() {}
+
+func watchMemory(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithCancel(ctx)
+}

@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -85,7 +87,7 @@ func (s *session) interact(command *cobra.Command) error {
 	}
 	s.started = true
 	s.fitTerminal()
-	return prompt.Run(command.Context(), s.stdout, s.stderr, s.options, s.progress)
+	return prompt.Run(command.Context(), s.stdout, s.stderr, s.options, s.progress, watchMemory)
 }
 
 // run runs the script in the argument, or each file in a workspace of its own.
@@ -97,7 +99,8 @@ func (s *session) run(ctx context.Context, args []string) error {
 	if s.timeout > 0 {
 		defer time.AfterFunc(s.timeout, func() { cancel(fmt.Errorf("out of time: the limit is %v; --timeout raises it", s.timeout)) }).Stop()
 	}
-	go watchMemory(ctx, cancel)
+	ctx, stop := watchMemory(ctx)
+	defer stop()
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
 	go func() {
@@ -113,6 +116,9 @@ func (s *session) run(ctx context.Context, args []string) error {
 	case len(args) == 1 && args[0] != "-":
 		if info, err := os.Stat(args[0]); err == nil && !info.IsDir() && strings.Contains(args[0], ".") && !strings.ContainsAny(args[0], " ;") {
 			return usageError{fmt.Errorf("%s is a file, and the argument is a script: use -f %[1]s", args[0])}
+		}
+		if isFileName(args[0]) {
+			return usageError{fmt.Errorf("%s: no such file; a script that is in a file goes after -f", args[0])}
 		}
 		return s.script(ctx, "<arg>", args[0])
 	case len(s.files) == 0 && len(args) == 0 && s.options.Of != "" && (typing || !pending(s.stdin)):
@@ -198,4 +204,10 @@ func (s *session) script(ctx context.Context, name, text string) error {
 		s.options.Note(name + " has no formula or equation")
 	}
 	return nil
+}
+
+// isFileName reports whether an argument is one word that ends as a script's file does.
+func isFileName(arg string) bool {
+	extensions := []string{".nab", ".tex", ".ten", ".txt", ".wl", ".md"}
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(arg))) && !strings.ContainsAny(arg, " ;=\n")
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/function"
 	"github.com/nabla/nabla/internal/render"
 	"github.com/nabla/nabla/internal/scan"
@@ -36,7 +37,9 @@ func reserved(style render.Style) []string {
 func builtinNames() []string {
 	var names []string
 	for _, f := range function.All() {
-		names = append(names, f.Name())
+		if !f.Inline || f.Name() == "sqrt" {
+			names = append(names, f.Name())
+		}
 	}
 	slices.Sort(names)
 	return names
@@ -101,6 +104,8 @@ type Code struct {
 	sums      []*canon.Sum
 	inputs    []string
 	functions []string
+	arities   map[string]int // of the functions
+	complex   bool
 	uses      map[canon.Power]int
 	order     []canon.Power // inner atoms before outer ones
 	// Renamed lists each name that had to change, as "old as new".
@@ -111,7 +116,7 @@ type Code struct {
 func New(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 	g := &Code{c: c, namer: namer, sums: sums, uses: map[canon.Power]int{}}
 	variables, functions := map[string]bool{}, map[string]bool{}
-	derived := func(f *einstein.Symbol, primes int) string { return f.Name() + strings.Repeat("_d", primes) }
+	g.arities = map[string]int{}
 	var visit func(s *canon.Sum)
 	use := func(p canon.Power) {
 		if g.uses[p]++; g.uses[p] == 1 {
@@ -122,15 +127,20 @@ func New(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 		for _, t := range c.Terms(s) {
 			for _, p := range c.Ordered(t.Powers) {
 				info, self, size := c.Info(p.Atom), canon.NewPower(p.Atom, exact.Int(1)), canon.NewPower(p.Atom, p.Exponent().Abs())
+				g.complex = g.complex || info.Imaginary() || info.Kind == canon.Contraction && info.Symbol().Traits().Complex
+				if info.Imaginary() || info.Symbol() == einstein.Pi() {
+					continue
+				}
 				if info.Kind == canon.Contraction {
-					variables[info.Symbol().Name()] = true
+					variables[variableOf(info.Symbol()).Name()] = true
 				} else if g.uses[self] == 0 {
-					if visit(info.Base); info.Exponent != nil {
-						visit(info.Exponent)
+					for _, operand := range info.Operands() {
+						visit(operand)
 					}
 				}
 				if info.Kind == canon.Call {
 					functions[derived(info.Function, info.Primes)] = true
+					g.arities[derived(info.Function, info.Primes)] = len(info.Operands())
 				}
 				if info.Kind != canon.Contraction && (size == self || g.uses[size] == 0) {
 					use(self)
@@ -143,6 +153,9 @@ func New(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 	}
 	for _, s := range sums {
 		visit(s)
+	}
+	if g.complex && namer.Style != render.Python {
+		fault.Raisef("this is complex, and the code would be in real numbers; ask for re(...) and im(...) of it")
 	}
 	// Names that are legal as they stand go first, so that they stay.
 	all := slices.Concat(slices.Sorted(maps.Keys(variables)), slices.Sorted(maps.Keys(functions)))
@@ -158,12 +171,42 @@ func New(c *canon.Calc, namer *Namer, sums []*canon.Sum) *Code {
 			g.inputs = append(g.inputs, namer.name(name, name))
 		} else {
 			g.functions = append(g.functions, namer.name(name, name))
+			g.arities[namer.name(name, name)] = g.arities[name]
 		}
 	}
 	g.printer.Style = namer.Style
-	g.printer.Rename = func(s *einstein.Symbol) string { return namer.given[s.Name()] }
+	g.printer.Rename = g.variable
 	g.printer.Function = func(f *einstein.Symbol, primes int) string { return namer.given[derived(f, primes)] }
 	return g
+}
+
+// derived names a derivative of a declared function: P_d, or W_d1_d2.
+func derived(f *einstein.Symbol, primes int) string {
+	name := f.Source().Name() + strings.Repeat("_d", primes)
+	for k, order := range f.Orders() {
+		name += strings.Repeat(fmt.Sprintf("_d%d", k+1), order)
+	}
+	return name
+}
+
+// variableOf returns the symbol that code is given for s, which for a conjugate is the field itself.
+func variableOf(s *einstein.Symbol) *einstein.Symbol {
+	if s.Traits().Complex {
+		return s.Source()
+	}
+	return s
+}
+
+func (g *Code) variable(s *einstein.Symbol) string {
+	switch {
+	case s == einstein.Pi() && g.namer.Style == render.Fortran:
+		return "3.141592653589793d0"
+	case s == einstein.Pi():
+		return "3.141592653589793"
+	case variableOf(s) != s:
+		return g.namer.given[s.Source().Name()] + ".conjugate()"
+	}
+	return g.namer.given[s.Name()]
 }
 
 // Expressions returns each component as one expression.
@@ -171,6 +214,9 @@ func (g *Code) Expressions() []string {
 	lines := make([]string, len(g.sums))
 	for i, s := range g.sums {
 		lines[i] = g.printer.String(g.c, s)
+		if g.namer.Style == render.Fortran {
+			lines[i] = continued(lines[i])
+		}
 	}
 	return lines
 }
@@ -183,9 +229,11 @@ const termsPerStatement = 40
 // computed once.
 func (g *Code) Function(name string, n int, scalar bool) string {
 	style := g.namer.Style
-	// A function must not clash with those of C's library either.
-	name = g.namer.name(fmt.Sprintf("function %d", n), name, strings.Fields(`tan asin acos atan atan2 sinh cosh tanh erf erfc gamma
-		lgamma tgamma floor ceil round trunc fmod fmin fmax fma cbrt hypot exp2 log2 log10 j0 j1 jn y0 y1 yn nan div`)...)
+	wanted := name
+	name = g.namer.name(fmt.Sprintf("function %d", n), name, libraryNames(style)...)
+	if name != wanted {
+		g.Renamed = append(g.Renamed, "the function "+wanted+" as "+name)
+	}
 	var temporaries, body []string
 	g.printer.Aliases = map[canon.Power]string{}
 	for _, p := range g.order {
@@ -207,15 +255,15 @@ func (g *Code) Function(name string, n int, scalar bool) string {
 	}
 	switch style {
 	case render.Python:
-		return fmt.Sprintf("from math import %s\n\n\ndef %s(%s):\n    out = [0]*%d\n    %s\n    return out%s",
-			strings.Join(builtinNames(), ", "), name, strings.Join(slices.Concat(g.inputs, g.functions), ", "), len(g.sums), strings.Join(body, "\n    "), map[bool]string{true: "[0]"}[scalar])
+		return fmt.Sprintf("from %s import %s\n\n\ndef %s(%s):\n    out = [0]*%d\n    %s\n    return out%s",
+			map[bool]string{true: "cmath", false: "math"}[g.complex], strings.Join(g.imports(body), ", "), name, strings.Join(slices.Concat(g.inputs, g.functions), ", "), len(g.sums), strings.Join(body, "\n    "), map[bool]string{true: "[0]"}[scalar])
 	case render.C:
 		var params []string
 		for _, input := range g.inputs {
 			params = append(params, "double "+input)
 		}
 		for _, f := range g.functions {
-			params = append(params, "double (*"+f+")(double)")
+			params = append(params, "double (*"+f+")(double"+strings.Repeat(", double", g.arities[f]-1)+")")
 		}
 		return fmt.Sprintf("#include <math.h>\n\nvoid %s(%s)\n{\n    %s;\n}", name, strings.Join(append(params, fmt.Sprintf("double out[%d]", len(g.sums))), ", "), strings.Join(body, ";\n    "))
 	}
@@ -249,4 +297,29 @@ func continued(line string) string {
 		line = line[at:]
 	}
 	return b.String() + line
+}
+
+// imports lists the built-in functions that Python is given: the commonest, and any other that the lines call.
+func (g *Code) imports(lines []string) []string {
+	text := strings.Join(lines, " ")
+	return slices.DeleteFunc(builtinNames(), func(name string) bool {
+		f := function.Named(name)
+		return f.Law == function.Lawless && !f.Inline && !strings.Contains(text, name+"(")
+	})
+}
+
+// libraryNames lists the functions that a language's own library has, and that one of ours must not be called.
+func libraryNames(style render.Style) (names []string) {
+	if style != render.C {
+		return nil
+	}
+	// Those of math.h each come in three precisions.
+	for _, name := range strings.Fields(`acos asin atan atan2 cos sin tan acosh asinh atanh cosh sinh tanh exp exp2 exp10 expm1 frexp
+		ilogb ldexp log log10 log1p log2 logb modf scalb scalbn scalbln cbrt fabs hypot pow pow10 sqrt erf erfc gamma lgamma tgamma ceil
+		floor nearbyint rint lrint llrint round lround llround roundeven trunc fmod remainder remquo drem copysign nan nextafter
+		nexttoward nextup nextdown fdim fmax fmin fma j0 j1 jn y0 y1 yn finite isinf isnan significand sincos`) {
+		names = append(names, name, name+"f", name+"l")
+	}
+	return append(names, strings.Fields(`isfinite isnormal fpclassify isgreater isgreaterequal isless islessequal islessgreater
+		isunordered signgam float_t double_t div ldiv labs exit abort free malloc calloc realloc rand index printf puts conj creal cimag`)...)
 }

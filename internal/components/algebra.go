@@ -25,13 +25,14 @@ type tensor = einstein.Dense[*canon.Sum]
 // An algebra evaluates in a system. A nil sum is zero.
 type algebra struct {
 	*System
-	c        *canon.Calc
-	onSphere bool
-	scale    [3]*canon.Sum
-	inverse  [3]*canon.Sum
-	turn     [3][3][3]*canon.Sum // ∂ₖ eₘ is the sum of turn[k][m][i] eᵢ
-	domain   []*canon.Sum        // what has been taken a root or a logarithm of
-	partials [7]func(*canon.Sum) *canon.Sum
+	c         *canon.Calc
+	onSphere  bool
+	scale     [3]*canon.Sum
+	inverse   [3]*canon.Sum
+	turn      [3][3][3]*canon.Sum // ∂ₖ eₘ is the sum of turn[k][m][i] eᵢ
+	domain    []*canon.Sum        // what has been taken a root or a logarithm of
+	positives []*canon.Sum        // the scale factors that vary, without their factors that are positive anyway
+	partials  [7]func(*canon.Sum) *canon.Sum
 }
 
 func (s *System) algebra(c *canon.Calc) *algebra {
@@ -39,12 +40,13 @@ func (s *System) algebra(c *canon.Calc) *algebra {
 	for axis := range a.partials {
 		a.partials[axis] = c.Partial(func(symbol *einstein.Symbol) *canon.Sum { return a.slope(symbol, axis) })
 	}
-	for k, h := range s.scales {
+	for k, h := range s.chart.Scales {
 		if a.scale[k] = c.Lowest(a.evaluate(h).Data[0]); a.scale[k].Len() == 0 || h.Depends()&^einstein.X != 0 {
 			fault.Raisef("the scale factor of %s must be a function of the coordinates, other than zero", s.coordinates[k].Name())
 		}
 		a.inverse[k] = c.Pow(a.scale[k], exact.Int(-1))
 	}
+	a.findPositives()
 	for k := range 3 {
 		for m := range 3 {
 			if m != k {
@@ -87,7 +89,20 @@ func (a *algebra) MulAdd(sum, x, y *canon.Sum) *canon.Sum {
 
 // variable returns a derivative of an independent component.
 func (a *algebra) variable(field *einstein.Symbol, at []int, orders [7]int) *canon.Sum {
+	if field.Traits().Complex && field.Source() != field {
+		own := a.named(field.Source(), at, orders).symbol.Conjugate()
+		a.bySymbol[own] = &variable{own, field, slices.Clone(at), orders}
+		return a.c.Symbol(own)
+	}
+	return a.c.Symbol(a.named(field, at, orders).symbol)
+}
+
+// named returns the variable that has the name for a derivative of a component.
+func (a *algebra) named(field *einstein.Symbol, at []int, orders [7]int) *variable {
 	name := field.Name()
+	if whole := field.Source(); whole != field {
+		name = whole.Name() + "_" + name[:len("re")]
+	}
 	for _, i := range at {
 		name += "_" + a.coordinates[i].Name()
 	}
@@ -99,34 +114,33 @@ func (a *algebra) variable(field *einstein.Symbol, at []int, orders [7]int) *can
 		name += strings.Repeat("_d"+by, n)
 	}
 	v := a.variables[name]
-	if v == nil {
+	if v != nil && (v.field == nil || v.field.Name() != field.Name()) {
+		fault.Raisef("%s would name two things among the coordinates and components; rename one", name)
+	}
+	if v == nil || v.field != field {
 		v = &variable{field, field, slices.Clone(at), orders}
 		if name != field.Name() {
-			v.symbol = einstein.Plain(name, einstein.General, 0, field.Depends())
+			traits := einstein.Traits{Complex: field.Traits().Complex}
+			v.symbol = einstein.Plain(name, einstein.General, 0, field.Depends()).Like(name, field.Depends(), traits)
 		}
-		a.variables[name], a.bySymbol[v.symbol] = v, v
-	} else if v.field == nil || v.field.Name() != field.Name() {
-		fault.Raisef("%s would name two things among the coordinates and components; rename one", name)
-	} else if v.field != field {
-		delete(a.variables, name)
-		return a.variable(field, at, orders)
+		a.variables[name] = v
+		a.bySymbol[v.symbol] = v
 	}
-	return a.c.Symbol(v.symbol)
+	return v
 }
 
 func (a *algebra) Field(s *einstein.Symbol) tensor {
-	t, given := einstein.Cube[*canon.Sum](s.Rank()), a.lets[s]
-	if s.Kind() == einstein.Coordinate && s.Depends() == einstein.X {
-		given = a.position
-	}
+	t := einstein.Cube[*canon.Sum](s.Rank())
 	switch {
-	case given != nil:
-		for i, e := range given {
-			t.Data[i] = a.c.Expand(e)
+	case s.Kind() == einstein.Coordinate && s.Depends() == einstein.X && a.position != nil:
+		for i, e := range a.position {
+			t.Data[i] = a.c.Cancel(a.c.Expand(e))
 		}
-	case slices.Contains(a.coordinates, s):
-		t.Data[0] = a.c.Symbol(s)
-	case s.Depends()&einstein.V != 0 && s.Kind() != einstein.Coordinate && !a.flat():
+	case slices.Contains(a.coordinates, s) || s == einstein.Imaginary():
+		t.Data[0] = a.c.Expand(s.Expr())
+	case slices.Contains(a.chart.Basis[:], s):
+		t.Data[slices.Index(a.chart.Basis[:], s)] = a.One()
+	case s.Depends()&einstein.V != 0 && s.Kind() != einstein.Coordinate && !a.chart.Flat():
 		fault.Raisef("%s depends on the velocity, which is understood in Cartesian coordinates only", s.Name())
 	default:
 		independent, which, sign := s.Components()
@@ -155,6 +169,8 @@ func (a *algebra) slope(symbol *einstein.Symbol, axis int) *canon.Sum {
 	}
 	var sum *canon.Sum
 	switch coordinate := v.field.Kind() == einstein.Coordinate; {
+	case axis < 3 && v.field.Traits().Fixed[axis]:
+		return canon.Zero(0)
 	case a.dependent(v):
 		for k := range 2 {
 			other := a.variable(v.field, []int{k}, [7]int{})
@@ -171,7 +187,7 @@ func (a *algebra) slope(symbol *einstein.Symbol, axis int) *canon.Sum {
 		sum = a.scale[axis]
 	}
 	// What does not vary in space still has components that do, as the basis turns under it.
-	if space == einstein.X && len(v.at) > 0 && !a.flat() {
+	if space == einstein.X && len(v.at) > 0 && !a.chart.Flat() {
 		t := a.Field(v.field)
 		for i, component := range t.Data {
 			for range v.orders[timeAxis] {
@@ -230,9 +246,13 @@ func (a *algebra) Apply(e *einstein.Expr, value func(*einstein.Expr) *canon.Sum)
 	e.Pos().Do(func() {
 		switch e.Op() {
 		case einstein.OpPower:
-			result = c.Raise(arg, orZero(value(e.Args()[1])))
+			result = a.raise(arg, orZero(value(e.Args()[1])))
 		case einstein.OpCall:
-			result = c.Call(e.Symbol(), e.Primes(), arg)
+			args := []*canon.Sum{arg}
+			for _, other := range e.Args()[1:] {
+				args = append(args, c.Cancel(orZero(value(other))))
+			}
+			result = c.CallAt(e.Symbol(), e.Primes(), args)
 		default:
 			result = c.ApplyBuiltin(e.Function(), arg)
 		}

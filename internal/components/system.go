@@ -6,122 +6,114 @@
 package components
 
 import (
-	"strings"
+	"slices"
 
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/chart"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
-	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
-	"github.com/nabla/nabla/vecparse"
 )
 
-// A System is right-handed orthogonal coordinates, with the fields that have explicit forms in them.
+// A System names the components of fields in one chart.
 type System struct {
+	chart       *chart.Chart
 	coordinates []*einstein.Symbol // three of space, then time
-	scales      []*einstein.Expr
-	position    []*einstein.Expr // if it is known
-	lets        map[*einstein.Symbol][]*einstein.Expr
+	position    []*einstein.Expr   // if it is known
 	variables   map[string]*variable
 	bySymbol    map[*einstein.Symbol]*variable
-	pos         source.Pos
 }
 
-// New reads a system: cartesian, cylindrical, spherical, or "names: scale factors". It makes the
-// coordinates known to the scope, and returns the declarations taken for any other names.
-func New(c *canon.Calc, scope *vecparse.Scope, spec string, everywhere bool) (s *System, taken []string) {
-	s = &System{lets: map[*einstein.Symbol][]*einstein.Expr{}, variables: map[string]*variable{}, bySymbol: map[*einstein.Symbol]*variable{}}
-	known, radial := map[string][2]string{
-		"cartesian":   {"x, y, z: 1, 1, 1", "x, y, z"},
-		"cylindrical": {"r, theta, z: 1, r, 1", "r, 0, z"},
-		"spherical":   {"r, theta, phi: 1, r, r sin(theta)", "r, 0, 0"},
-	}[spec], spec != "cartesian"
-	if radial = radial && known[0] != ""; known[0] != "" {
-		spec = known[0]
+// New returns the system of a chart. It fails if the scale factors are not fit to be such.
+func New(c *canon.Calc, space *chart.Chart, time *einstein.Symbol) *System {
+	s := &System{
+		chart:       space,
+		coordinates: append(space.Coordinates[:3:3], time),
+		position:    space.Position(),
+		variables:   map[string]*variable{},
+		bySymbol:    map[*einstein.Symbol]*variable{},
 	}
-	file := &source.File{Name: "--coords", Text: spec}
-	head, _, ok := strings.Cut(spec, ":")
-	names := strings.Split(head, ",")
-	if s.pos = file.At(len(head) + 1); !ok || len(names) != 3 {
-		file.At(0).Raise(`expected cartesian, cylindrical, spherical, or three names and their scale factors, as in "r, theta, z: 1, r, 1"`)
+	for _, q := range s.coordinates {
+		s.variables[q.Name()] = &variable{symbol: q}
 	}
-	for i, name := range append(names, "t") {
-		scanner := scan.New(&source.File{Name: "--coords", Text: name})
-		word := scanner.Next()
-		if word.Kind != scan.Name || scanner.Next().Kind != scan.EOF || s.variables[word.Text] != nil {
-			file.At(0).Raise("the coordinates must be three different names, other than t")
-		}
-		kind, space := einstein.General, einstein.X
-		if i == 0 && radial {
-			kind = einstein.Positive
-		} else if i == 3 {
-			space = einstein.T
-		}
-		v := &variable{symbol: einstein.Plain(word.Text, kind, 0, space)}
-		s.coordinates, s.variables[word.Text] = append(s.coordinates, v.symbol), v
-	}
-	scope.SetCoordinates(s.coordinates, everywhere)
-	read := func(file *source.File, start int) []*einstein.Expr {
-		b := source.Builder{Origin: file}
-		b.Write("[", start, start)
-		b.Copy(start, len(file.Text))
-		b.Write("]", len(file.Text), len(file.Text))
-		statement := fault.Must(scope.Components(c.Context(), b.File()))
-		taken = append(taken, statement.Taken...)
-		if len(statement.Sides) != 3 {
-			s.pos.Raise("expected three scale factors")
-		}
-		return statement.Sides
-	}
-	if s.scales = read(file, len(head)+1); known[1] != "" {
-		s.position = read(&source.File{Text: known[1]}, 0)
-	}
-	s.pos.Do(func() { s.algebra(c) })
-	return s, taken
+	s.algebra(c)
+	return s
 }
 
-// Let gives a field its components.
-func (s *System) Let(c *canon.Calc, field *einstein.Symbol, values []*einstein.Expr) {
-	a := s.algebra(c)
-	// Fields that the components mention keep the forms that they have now.
-	sums := make([]*canon.Sum, len(values))
-	for i, e := range values {
-		if sums[i] = a.evaluate(e).Data[0]; e.Depends()&^field.Depends() != 0 && (field.Rank() == 0 || s.flat()) {
+// Of reports whether s is the system of a chart and a time.
+func (s *System) Of(space *chart.Chart, time *einstein.Symbol) bool {
+	return s != nil && s.chart == space && s.coordinates[3] == time
+}
+
+// Admit fails unless a field can have some components.
+func (s *System) Admit(c *canon.Calc, field *einstein.Symbol, values []*einstein.Expr) {
+	form := s.chart.Assemble(values)
+	for _, space := range []einstein.Space{einstein.X, einstein.V, einstein.T} {
+		if field.Depends()&space == 0 && !s.Vanishes(c, einstein.Derive(form, space)) {
 			fault.Raisef("this form varies in a way that the declaration of %s does not allow", field.Name())
 		}
 	}
 	independent, which, sign := field.Components()
-	square := canon.Number(exact.Int(-1))
-	for i, sum := range sums {
-		twin := canon.Zero(0)
+	for i, value := range values {
+		twin := einstein.Zero(0)
 		if sign[i] != 0 {
-			twin = sums[einstein.Cube[bool](field.Rank()).Offset(independent[which[i]])].Scale(exact.Int(sign[i]))
+			twin = einstein.Scale(exact.Int(sign[i]), values[einstein.Cube[bool](field.Rank()).Offset(independent[which[i]])])
 		}
-		if c.Lowest(c.Sub(sum, twin)).Len() > 0 {
+		if !s.Vanishes(c, einstein.Sub(value, twin)) {
 			fault.Raisef("these components do not have the symmetries of %s", field.Name())
 		}
-		square = c.Add(square, c.Mul(sum, sum))
+		for k, fixed := range field.Traits().Fixed {
+			if fixed && !s.Vanishes(c, einstein.Dot(s.chart.Basis[k].Expr(), einstein.Derive(value, einstein.X), 1)) {
+				fault.Raisef("this form varies with %s, which the declaration of %s does not allow", s.coordinates[k].Name(), field.Name())
+			}
+		}
 	}
-	if field.Kind() == einstein.Unit && c.Lowest(square).Len() > 0 {
+	if field.Kind() == einstein.Unit && !s.Vanishes(c, einstein.Sub(einstein.Square(form), einstein.Number(exact.Int(1)))) {
 		fault.Raisef("%s is a unit vector, but these components are not plainly of length 1", field.Name())
 	}
-	s.lets[field] = nil
-	for _, sum := range sums {
-		s.lets[field] = append(s.lets[field], c.Expr(sum))
+	if form.Complex() && !field.Traits().Complex {
+		fault.Raisef("this form is complex, and %s is not declared so", field.Name())
 	}
 }
 
-// Explicit reports whether any field has been given its components.
-func (s *System) Explicit() bool { return len(s.lets) > 0 }
+// Vanishes reports whether algebra makes all the components of a formula zero.
+func (s *System) Vanishes(c *canon.Calc, e *einstein.Expr) bool {
+	residues, _ := s.Residues(c, e)
+	return !slices.ContainsFunc(residues, func(sum *canon.Sum) bool { return sum.Len() > 0 })
+}
 
-func (s *System) flat() bool {
-	for _, h := range s.scales {
-		if h.Depends() != 0 {
-			return false
-		}
+// OnBasis returns a formula as a sum of its components, each with its basis vectors.
+func (s *System) OnBasis(c *canon.Calc, e *einstein.Expr) *canon.Sum {
+	var components []*einstein.Expr
+	for _, sum := range s.Components(c, e) {
+		components = append(components, c.Expr(sum))
 	}
-	return true
+	return c.Expand(s.chart.Assemble(components))
+}
+
+// InFields writes each component of a field in e as what it stands for.
+func (s *System) InFields(env einstein.Env, e *einstein.Expr) *einstein.Expr {
+	values := map[*einstein.Symbol]*einstein.Expr{}
+	for _, symbol := range e.Symbols() {
+		v := s.bySymbol[symbol]
+		if v == nil {
+			continue
+		}
+		value := v.field.Expr()
+		for _, i := range v.at {
+			value = einstein.Dot(s.chart.Basis[i].Expr(), value, 1)
+		}
+		for axis, order := range v.orders {
+			for range order {
+				if value = einstein.Derive(value, einstein.X<<(axis/3)); axis != timeAxis {
+					value = einstein.Dot(s.chart.Step(axis%3), value, 1)
+				}
+			}
+		}
+		values[symbol] = value
+	}
+	return env.Substitute(e, values)
 }
 
 // Labels names the components of a tensor, in row-major order.
@@ -142,6 +134,9 @@ func (s *System) Components(c *canon.Calc, e *einstein.Expr) []*canon.Sum {
 	sums := s.algebra(c).evaluate(e).Data
 	for i, sum := range sums {
 		sums[i] = c.Cancel(sum)
+		if sums[i].Len() > 0 && e.Irrational() && c.Lowest(sums[i]).Len() == 0 {
+			sums[i] = canon.Zero(0)
+		}
 	}
 	return sums
 }
@@ -168,6 +163,9 @@ func (s *System) Residues(c *canon.Calc, e *einstein.Expr) (residues []*canon.Su
 		}))
 	}
 	var roots []*einstein.Expr
+	if len(a.domain) > 0 {
+		a.domain = append(a.domain, a.positives...)
+	}
 	for _, radicand := range a.domain {
 		if radicand.Len() > 0 {
 			roots = append(roots, einstein.PowerOf(c.Expr(radicand), exact.Frac(1, 2), source.Pos{}))

@@ -40,11 +40,16 @@ func firstFailure(steps int, decide func(step int) checkzero.Result) (int, check
 	return failed, found
 }
 
-// check decides a chain of equations, or a bare formula against zero.
-func (s solver) check(statement *vecparse.Statement, document bool) *Result {
+// judge decides a chain of equations, or a bare formula against zero. See firstFailure.
+func (s solver) judge(statement *vecparse.Statement) (int, checkzero.Result) {
+	sides := sidesOf(statement)
+	return firstFailure(len(sides)-1, func(step int) checkzero.Result { return s.decide(einstein.Sub(sides[step-1], sides[step])) })
+}
+
+// check explains what judge has found.
+func (s solver) check(statement *vecparse.Statement, document bool, step int, found checkzero.Result) *Result {
 	sides := sidesOf(statement)
 	difference := func(step int) *einstein.Expr { return einstein.Sub(sides[step-1], sides[step]) }
-	step, found := firstFailure(len(sides)-1, func(step int) checkzero.Result { return s.decide(difference(step)) })
 	check := &Check{Result: found, Bare: len(statement.Sides) == 1, Document: document}
 	if step > 0 && len(sides) > 2 {
 		check.Step = step
@@ -55,7 +60,7 @@ func (s solver) check(statement *vecparse.Statement, document bool) *Result {
 			check.Written = [2]string{statement.Quote(step - 1), statement.Quote(step)}
 		}
 		check.Difference = s.difference(difference(step))
-		if !s.inCoordinates() {
+		if !s.scope.HasLets() && s.Coords == "" {
 			check.Hints = s.hints(statement, step)
 		}
 	}
@@ -69,6 +74,9 @@ func (s solver) check(statement *vecparse.Statement, document bool) *Result {
 	result.Readings = s.readings(statement)
 	for step := 1; step < len(sides); step++ {
 		e := difference(step)
+		if s.charted(e) {
+			continue
+		}
 		d := s.derivation(e, s.shortest(e, s.canonical(e), identities.Short))
 		d.From = step - 1
 		d.Less = !check.Bare
@@ -80,13 +88,13 @@ func (s solver) check(statement *vecparse.Statement, document bool) *Result {
 // decide says whether a formula is zero, by the means that the options and the coordinates call for.
 func (s solver) decide(e *einstein.Expr) checkzero.Result {
 	var outcome checkzero.Result
-	if s.Exact || s.inCoordinates() {
+	if s.Exact || s.inCoordinates(e) {
 		outcome = s.decideInComponents(e)
 	} else {
 		outcome = s.verdict(e)
 	}
 	if outcome.Verdict == checkzero.False && s.turnsByPi(e) {
-		return checkzero.Result{Reason: "it may rest on the value of π, which nabla takes for any constant"}
+		return checkzero.Result{Reason: "it may rest on the value of π, which is declared here as any constant"}
 	}
 	return outcome
 }
@@ -94,7 +102,7 @@ func (s solver) decide(e *einstein.Expr) checkzero.Result {
 // turnsByPi reports whether a formula has a sine or a cosine of an angle with a term in π alone.
 func (s solver) turnsByPi(e *einstein.Expr) (found bool) {
 	isPi := func(symbol *einstein.Symbol) bool {
-		return symbol != nil && symbol.Depends() == 0 && symbol.Rank() == 0 && scan.Skeleton(symbol.Name()) == scan.Skeleton("π")
+		return symbol != nil && symbol != einstein.Pi() && symbol.Depends() == 0 && symbol.Rank() == 0 && scan.Skeleton(symbol.Name()) == scan.Skeleton("π")
 	}
 	e.Walk(func(e *einstein.Expr) {
 		f := e.Function()
@@ -115,9 +123,9 @@ func (s solver) difference(e *einstein.Expr) (d Difference) {
 		limit = maxSearched
 	}
 	s.within(limit, func(s solver) {
-		if s.inCoordinates() {
+		if s.inCoordinates(e) {
 			t := einstein.Cube[*canon.Sum](e.Rank())
-			t.Data = s.system.Components(s.c, e)
+			t.Data = s.system().Components(s.c, s.explicit(e))
 			d.Components = &t
 			return
 		}
@@ -151,6 +159,15 @@ func (s solver) subsets(statement *vecparse.Statement, step int) *Subsets {
 	}
 	if len(formulas) == 0 {
 		return nil
+	}
+	if space := s.scope.Chart(); slices.ContainsFunc(formulas, s.charted) {
+		flattener := space.Flattener(s.env())
+		for i, e := range formulas {
+			formulas[i] = flattener.Flatten(s.explicit(e))
+		}
+		if !space.Flat() && !s.given.empty() {
+			fault.Raisef("--subsets does not take assumptions in curved coordinates")
+		}
 	}
 	sets, complete, err := identities.Subsets(s.ctx, s.given.model, formulas)
 	fault.Raise(err)

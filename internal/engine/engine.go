@@ -75,8 +75,8 @@ type Session struct {
 	table   *canon.Table
 	given   assumptions
 	macros  latex.Macros
-	system  *components.System
-	coords  coordinateChoice
+	named   *components.System // see solver.system
+	coords  string             // the option that was last carried out
 	tensors tensor.Session
 }
 

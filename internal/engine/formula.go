@@ -27,9 +27,17 @@ type form struct {
 
 // formula puts a bare formula in the form that the command, or a call around it, asks for.
 func (s solver) formula(statement *vecparse.Statement) *Result {
-	e := statement.Sides[0]
-	f := s.canonical(e)
+	e := s.explicit(statement.Sides[0])
 	how := cmp.Or(Command(statement.Form), s.Command)
+	if s.charted(e) {
+		result := &Result{Formula: s.chartedFormula(e, how == "compact" || how == Simplify)}
+		if s.Steps {
+			result.Readings = s.readings(statement)
+		}
+		s.scope.SetLast(e)
+		return result
+	}
+	f := s.canonical(e)
 	switch {
 	case how == "compact" || how == Simplify && s.Compact:
 		f = s.shortest(e, f, identities.Compact)

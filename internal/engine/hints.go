@@ -2,17 +2,18 @@ package engine
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
-	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/vecparse"
 )
 
 const (
-	maxSuspects = 300 // terms whose coefficient is questioned
-	maxHints    = 3
+	maxSuspects  = 300 // terms whose coefficient is questioned
+	maxHints     = 3
+	maxConstants = 12 // fields that are tried as constants
 )
 
 // A hinter seeks single slips that would make a false step true.
@@ -39,10 +40,7 @@ func (s solver) hints(statement *vecparse.Statement, step int) []Hint {
 		}
 	}
 	h.conventions()
-	if s.given.empty() {
-		h.directions()
-	}
-	if s.given.empty() && few {
+	if few {
 		h.declarations()
 	}
 	return h.found
@@ -66,11 +64,13 @@ func (h *hinter) reread(change vecparse.Change) *einstein.Expr {
 	return einstein.Sub(pair[0], pair[1])
 }
 
-// replaced returns the difference with a formula for a symbol, or nil if that leaves it undefined.
-func (h *hinter) replaced(symbol *einstein.Symbol, value *einstein.Expr) (e *einstein.Expr) {
-	_ = fault.Try(func() {
-		e = h.env().Substitute(h.difference, map[*einstein.Symbol]*einstein.Expr{symbol: value})
-	})
+// replaced returns a formula with other symbols for some, or nil if that leaves it undefined.
+func (h *hinter) replaced(in *einstein.Expr, symbols []*einstein.Symbol, with func(*einstein.Symbol) *einstein.Expr) (e *einstein.Expr) {
+	values := map[*einstein.Symbol]*einstein.Expr{}
+	for _, symbol := range symbols {
+		values[symbol] = with(symbol)
+	}
+	_ = fault.Try(func() { e = h.env().Substitute(in, values) })
 	fault.Poll(h.ctx)
 	return e
 }
@@ -80,7 +80,7 @@ func (h *hinter) offer(e *einstein.Expr, hint Hint) bool {
 	if e == nil || len(h.found) >= maxHints || e.Hash() == h.difference.Hash() {
 		return false
 	}
-	zero, _ := h.given.model.Vanishes(h.ctx, e) // a reading that fails is no hint
+	zero, _ := h.tryVanishes(e) // a reading that fails is no hint
 	fault.Poll(h.ctx)
 	if zero {
 		h.found = append(h.found, hint)
@@ -122,11 +122,15 @@ func (h *hinter) coefficients(terms []vecparse.Term, nested bool) {
 
 // factors takes the difference with one term doubled in each. The difference is linear in the factor
 // on most terms, so one point gives the only one that could make it zero. It is 1 if none is simple.
+// Where the sampler cannot serve, only the other sign is tried.
 func (h *hinter) factors(doubled []*einstein.Expr) []exact.Rat {
 	if len(doubled) == 0 {
 		return nil
 	}
 	formulas := append([]*einstein.Expr{h.difference}, doubled...)
+	if h.charted(h.difference) || h.difference.Complex() {
+		return slices.Repeat([]exact.Rat{exact.Int(-1)}, len(doubled))
+	}
 	sampler, err := h.given.model.Sampler(h.ctx, h.difference.Hash(), nil, formulas)
 	fault.Poll(h.ctx)
 	if err != nil {
@@ -160,38 +164,92 @@ func (h *hinter) conventions() {
 	}
 }
 
-// directions tries each hatted name as the direction of the vector that bears its letter.
-func (h *hinter) directions() {
-	symbols := h.difference.Symbols()
-	for _, hatted := range symbols {
-		letter, mark := scan.Unmark(hatted.Name())
-		for _, vector := range symbols {
-			plain, _ := scan.Unmark(vector.Name())
-			if mark != scan.Hat || plain != letter || vector == hatted || vector.Rank() != 1 {
-				continue
-			}
-			scale := einstein.PowerOf(einstein.Square(vector.Expr()), exact.Frac(-1, 2), h.at)
-			direction := einstein.Outer(vector.Expr(), scale)
-			h.offer(h.replaced(hatted, direction), Hint{Kind: Direction, Names: []string{hatted.Name(), vector.Name()}})
+// declarations questions the undeclared names, which were taken for any fields.
+func (h *hinter) declarations() {
+	var fields []*einstein.Symbol
+	assumed := func(symbol *einstein.Symbol) bool {
+		return slices.ContainsFunc(h.given.equations, func(sides [2]*einstein.Expr) bool {
+			return slices.Contains(einstein.Sub(sides[0], sides[1]).Symbols(), symbol)
+		})
+	}
+	for _, symbol := range h.difference.Symbols() {
+		if h.scope.Inferred(symbol) && symbol.Kind() <= einstein.Unit && symbol.Depends() != 0 && !assumed(symbol) {
+			fields = append(fields, symbol)
 		}
+	}
+	for _, symbol := range fields {
+		if symbol.Rank() == 2 && len(h.found) == 0 {
+			h.offer(h.replaced(h.difference, []*einstein.Symbol{symbol}, symmetricPart), Hint{Kind: Symmetric, Names: []string{symbol.Name()}})
+		}
+	}
+	if len(h.found) == 0 && h.charted(h.difference) {
+		h.uniform(fields)
+	}
+	if len(h.found) == 0 {
+		h.constants(fields)
 	}
 }
 
-// declarations questions each undeclared name, which was taken for a field.
-func (h *hinter) declarations() {
-	for _, symbol := range h.difference.Symbols() {
-		if !h.scope.Inferred(symbol) || len(h.found) > 0 {
-			continue
-		}
-		name := symbol.Name()
-		plain, _ := scan.Unmark(name)
-		switch {
-		case symbol.Rank() == 0 && symbol.Depends() != 0:
-			constant := einstein.Plain(name, symbol.Kind(), 0, 0)
-			h.offer(h.replaced(symbol, constant.Expr()), Hint{Kind: Constant, Names: []string{name}})
-		case symbol.Rank() == 1 && symbol.Kind() == einstein.General && (plain == "r" || plain == "x"):
-			position := einstein.Plain(name, einstein.Coordinate, 1, einstein.X)
-			h.offer(h.replaced(symbol, position.Expr()), Hint{Kind: Position, Names: []string{name}})
+func symmetricPart(s *einstein.Symbol) *einstein.Expr {
+	turned := einstein.Product([]*einstein.Expr{s.Expr()}, []einstein.Index{einstein.Free(1), einstein.Free(0)})
+	return einstein.Scale(exact.Frac(1, 2), einstein.Add(2, s.Expr(), turned))
+}
+
+// uniform tries the fields as independent of the coordinates that the equation does not name.
+func (h *hinter) uniform(fields []*einstein.Symbol) {
+	space := h.scope.Chart()
+	var fixed [3]bool
+	var named, unnamed []string
+	for k, q := range space.Coordinates {
+		if fixed[k] = !slices.Contains(h.difference.Symbols(), space.Basis[k]); fixed[k] {
+			unnamed = append(unnamed, q.Name())
+		} else {
+			named = append(named, q.Name())
 		}
 	}
+	like := func(s *einstein.Symbol) *einstein.Expr {
+		return s.Like(s.Name(), s.Depends(), einstein.Traits{Complex: s.Traits().Complex, Fixed: fixed}).Expr()
+	}
+	if named != nil && unnamed != nil {
+		pick := "depends(" + strings.Join(named, ", ") + ", t)"
+		h.offer(h.replaced(h.difference, fields, like), Hint{Kind: Uniform, Names: []string{strings.Join(unnamed, " or ")}, Picks: []string{pick}})
+	}
+}
+
+// constants seeks few fields that would make the equation true as constants, and leave it something to say.
+func (h *hinter) constants(fields []*einstein.Symbol) {
+	constant := func(s *einstein.Symbol) *einstein.Expr {
+		return s.Like(s.Name(), 0, einstein.Traits{Complex: s.Traits().Complex}).Expr()
+	}
+	holds := func(chosen []*einstein.Symbol) bool {
+		e := h.replaced(h.difference, chosen, constant)
+		zero := false
+		if e != nil {
+			zero, _ = h.tryVanishes(e)
+		}
+		return zero
+	}
+	if len(fields) == 0 || len(fields) > maxConstants || !holds(fields) {
+		return
+	}
+	// Vectors are let go of first, as a scalar is the likelier constant.
+	chosen := slices.Clone(fields)
+	slices.SortStableFunc(fields, func(a, b *einstein.Symbol) int { return a.Rank() - b.Rank() })
+	for _, symbol := range slices.Backward(fields) {
+		if fewer := slices.DeleteFunc(slices.Clone(chosen), func(s *einstein.Symbol) bool { return s == symbol }); holds(fewer) {
+			chosen = fewer
+		}
+	}
+	if len(chosen) > 1 || len(chosen) == 1 && chosen[0].Rank() > 0 {
+		if left := h.replaced(h.sides[0], chosen, constant); left == nil || left.IsZero() {
+			return
+		}
+	}
+	hint := Hint{Kind: Constant}
+	for _, symbol := range chosen {
+		declared, _, _ := strings.Cut(h.scope.Describe(symbol.Name()), " depends")
+		hint.Names = append(hint.Names, symbol.Name())
+		hint.Picks = append(hint.Picks, "const "+strings.TrimPrefix(declared, "scalar "))
+	}
+	h.offer(h.replaced(h.difference, chosen, constant), hint)
 }

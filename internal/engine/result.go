@@ -32,6 +32,8 @@ type Result struct {
 	Indices []string
 	// Names is the session's scope, which later statements change. It is nil for explicit tensors.
 	Names *vecparse.Scope
+	// LetterForms has the LaTeX command that each Greek letter came as.
+	LetterForms map[string]string
 
 	table   *canon.Table
 	options canon.Options
@@ -45,7 +47,8 @@ func (r *Result) Calculate(ctx context.Context, work func(*canon.Calc)) error {
 // A Formula is a bare formula in the form that was asked for.
 type Formula struct {
 	Sum     *canon.Sum
-	Minimal bool // no sum of expanded terms is shorter
+	Minimal bool               // no sum of expanded terms is shorter
+	System  *components.System // set if the sum has components of fields
 }
 
 // A Check is the verdict on a chain of equations.
@@ -84,9 +87,9 @@ const (
 	GradientLast                   // the slot of ∇ came last
 	DivergenceLast                 // ∇· acted on the last slot
 	BothLast
-	Direction // Names[0] were the direction of Names[1]
-	Constant  // Names[0] were
-	Position  // Names[0] were the
+	Constant  // the Names were
+	Symmetric // Names[0] were
+	Uniform   // nothing varied with the coordinate Names[0]
 )
 
 // A Side says where in an equation a term stands.
@@ -106,6 +109,7 @@ type Hint struct {
 	Side   Side
 	Factor exact.Rat
 	Names  []string
+	Picks  []string // the declarations for that
 }
 
 // Subsets are the smallest sets of terms that vanish.
@@ -164,6 +168,8 @@ const (
 	NotSearched                  // Count blocks, in full
 	NotUnique                    // Count blocks; or with none, the whole may not be
 	Summary                      // of a document: the Tally
+	NotZero                      // the Names are taken to be so, as they multiply all of an assumption
+	ReadAlone                    // an equation is true with the Statements, although the rest of the script suggests others
 )
 
 // A Note is a remark that is not a result.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/nabla/nabla/canon"
@@ -25,6 +26,7 @@ type runner struct {
 	stopped  bool
 	document bool
 	tally    Tally
+	start    assumptions // those from before the script
 }
 
 // give hands over a result or an error, and reports whether to go on.
@@ -57,6 +59,7 @@ func (r *runner) script(text string) error {
 	if err := r.solve(source.Pos{}, solver.chooseCoordinates); err != nil {
 		return err
 	}
+	r.start = r.given
 	r.tally.Verdicts = map[checkzero.Verdict]int{}
 	if err := r.statements(r.read(file)); err != nil || r.stopped {
 		return err
@@ -81,9 +84,20 @@ func (r *runner) reading() vecparse.Options {
 		Objects:          r.Command == ListIdentities,
 		Document:         r.document,
 		Jobs:             r.Jobs,
-		Vanishes:         func(e *einstein.Expr) (bool, error) { return r.given.model.Vanishes(r.ctx, e) },
+		Vanishes:         r.vanishes,
+		Expand:           r.expand,
 		Gyroaverage:      r.gyroaverage,
 	}
+}
+
+func (r *runner) vanishes(e *einstein.Expr) (zero bool, err error) {
+	err = r.solve(source.Pos{}, func(s solver) { zero = fault.Must(s.tryVanishes(e)) })
+	return zero, err
+}
+
+func (r *runner) expand(e *einstein.Expr, inCoordinates bool) (expanded *einstein.Expr, err error) {
+	err = r.solve(source.Pos{}, func(s solver) { expanded = s.expand(e, inCoordinates) })
+	return expanded, err
 }
 
 func (r *runner) gyroaverage(e *einstein.Expr, v, b *einstein.Symbol) (mean *einstein.Expr, err error) {
@@ -138,11 +152,13 @@ func (r *runner) next(script *vecparse.Script) (*Result, error) {
 	if errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	if len(statement.Taken) > 0 {
-		r.Note(Note{Kind: Taken, Line: statement.Pos.Line(), Statements: statement.Taken})
+	if taken := slices.Concat(statement.Taken, statement.Remarks); len(taken) > 0 {
+		r.Note(Note{Kind: Taken, Line: statement.Pos.Line(), Statements: taken})
 	}
 	var result *Result
-	if err == nil {
+	if err != nil && r.isEquation(statement) && !fault.IsLimit(err) && r.holdsAlone(statement) {
+		result, err = &Result{Check: &Check{Result: checkzero.Result{Verdict: checkzero.True}, Document: r.document}}, nil
+	} else if err == nil {
 		if r.Progress != nil {
 			r.Progress(statement.Pos.Line())
 		}
@@ -159,8 +175,9 @@ func (r *runner) next(script *vecparse.Script) (*Result, error) {
 	if result != nil {
 		result.Pos = statement.Pos
 		result.Names = r.scope
+		result.LetterForms = r.macros.LetterForms()
 		result.Indices = statement.Indices
-	} else if statement.Kind != vecparse.Declaration {
+	} else if statement.Kind != vecparse.Declaration && statement.Kind != vecparse.Coordinates {
 		r.tally.Given++
 	}
 	return result, nil
@@ -181,6 +198,10 @@ func (r *runner) record(statement *vecparse.Statement, ran bool) {
 func (r *runner) execute(s solver, statement *vecparse.Statement) *Result {
 	fault.Poll(r.ctx)
 	switch statement.Kind {
+	case vecparse.Declaration:
+		s.assumeZero(statement.Sides)
+	case vecparse.Coordinates:
+		s.enterChart()
 	case vecparse.Assumption:
 		s.assume(statement)
 	case vecparse.Let:
@@ -202,7 +223,7 @@ func (r *runner) formula(s solver, statement *vecparse.Statement) *Result {
 	case bare && r.Command == CheckZero && r.document:
 		fault.Raisef("this display is not an equation; pass over it with %% nabla: skip")
 	case !bare || r.Command == CheckZero && statement.Form == "":
-		return s.check(statement, r.document)
+		return r.equation(s, statement)
 	case r.Command == InComponents:
 		return s.components(statement.Sides[0])
 	}

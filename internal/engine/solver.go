@@ -66,11 +66,26 @@ func (s solver) reduce(sum *canon.Sum) *canon.Sum {
 
 // vanishes asks the zero test, which a formula may be too large for.
 func (s solver) vanishes(e *einstein.Expr) bool {
-	zero, err := s.given.model.Vanishes(s.ctx, e)
+	zero, err := s.tryVanishes(e)
 	if !withinLimits(err) {
 		s.note(Note{Kind: NotTested, Err: err})
 	}
 	return zero
+}
+
+// tryVanishes reports whether a formula is known to be zero.
+func (s solver) tryVanishes(e *einstein.Expr) (zero bool, err error) {
+	err = fault.Try(func() {
+		if s.charted(e) {
+			options := *s.Options
+			options.Exact = false
+			s.Options = &options
+			zero = s.decideInComponents(e).Verdict == checkzero.True
+		} else {
+			zero = fault.Must(s.given.model.Vanishes(s.ctx, s.explicit(e)))
+		}
+	})
+	return zero, err
 }
 
 // verdict asks the zero test. Where that cannot say, canonical form may: it knows more laws of

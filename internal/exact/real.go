@@ -238,3 +238,22 @@ func (a Real) Float() float64 {
 	f, _ := a.inexact().mid.Float64()
 	return f
 }
+
+// Atan returns the angle between -π/2 and π/2 whose tangent is a, unless a is too vague.
+func (a Real) Atan() (Real, bool) {
+	if a == (Real{}) {
+		return a, true
+	}
+	a = a.inexact()
+	if !a.Settled() {
+		return Real{}, false
+	}
+	y := long().SetFloat64(math.Atan(a.Float()))
+	for range 4 { // each step adds the tangent of the error, which triples the good bits
+		cos, sin := exponential(y, true)
+		above := long().Sub(long().Mul(a.mid, cos), sin)
+		below := long().Add(long().Mul(a.mid, sin), cos)
+		y.Add(y, above.Quo(above, below))
+	}
+	return ball(y, a.radius+rounding), true
+}

@@ -89,3 +89,20 @@ func Each(jobs, n int, f func(i int)) {
 		Raise(err)
 	}
 }
+
+type roomKey struct{}
+
+// WithRoom returns a context in which Reserve asks a function whether so many bytes can be had.
+func WithRoom(ctx context.Context, room func(bytes int64) error) context.Context {
+	return context.WithValue(ctx, roomKey{}, room)
+}
+
+// Reserve comes before a large block is allocated, and fails if that would be a crash.
+func Reserve(ctx context.Context, bytes int) {
+	if bytes < 8<<20 {
+		return
+	}
+	if room, ok := ctx.Value(roomKey{}).(func(int64) error); ok {
+		Raise(room(int64(bytes)))
+	}
+}

@@ -55,6 +55,9 @@ type Function struct {
 	Square  *Recipe
 	Partner string
 
+	// Inverts names the function that undoes this one.
+	Inverts string
+
 	LaTeX string // the command, if it is not the name with a backslash
 }
 

@@ -48,6 +48,7 @@ var one = number(1, 1)
 
 func negative(a *Recipe) *Recipe { return times(number(-1, 1), a) }
 func minus(a, b *Recipe) *Recipe { return plus(a, negative(b)) }
+func over(a, b *Recipe) *Recipe  { return times(a, power(b, -1, 1)) }
 func square(a *Recipe) *Recipe   { return power(a, 2, 1) }
 
 // An Algebra has the operations that recipes are made of.

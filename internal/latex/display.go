@@ -13,36 +13,6 @@ func isOperator(text string) bool {
 	return false
 }
 
-// tidy drops what only lays out a display.
-func (t *translator) tidy(tokens []token) []token {
-	var out []token
-	for c := (cursor{t, tokens}); len(c.rest) > 0; {
-		switch next := c.take(); next.text {
-		case `\nonumber`, `\notag`, `\displaystyle`, `\textstyle`, `\scriptstyle`, `\!`, `\relax`, `\allowbreak`, `\xspace`, `\protect`,
-			`\limits`, `\nolimits`, `\ensuremath`, `\boxed`, `\lefteqn`, `\mathop`, `\mathord`, `\mathbin`, `\smash`, `\qedhere`, `\displaybreak`:
-		case `\,`, `\;`, `\:`, `\ `, "\\\n", "~", `\>`, `\thinspace`, `\enspace`, `\negthinspace`:
-			if len(c.rest) > 0 {
-				c.rest[0].spaced = true
-			}
-		case `\label`, `\tag`, `\hspace`, `\vspace`, `\phantom`, `\hphantom`, `\vphantom`, `\color`, `\textcolor`:
-			c.takeIf("*")
-			c.argument(next)
-		case `\begin`, `\end`:
-			if name := spell(c.argument(next)); !slices.Contains([]string{"split", "aligned", "gathered", "multlined"}, name) {
-				t.fail(next, "the environment %s is not understood", name)
-			}
-		case `\\`:
-			if len(c.rest) > 1 && c.rest[0].text == "[" && !c.rest[0].spaced && (isDigit(c.rest[1].text) || c.rest[1].text == "." || c.rest[1].text == "-") {
-				c.rest = c.rest[slices.IndexFunc(c.rest, func(t token) bool { return t.text == "]" })+1:]
-			}
-			out = append(out, next)
-		default:
-			out = append(out, next)
-		}
-	}
-	return out
-}
-
 func isBreak(text string) bool {
 	return text == `\\` || text == "&" || text == `\quad` || text == `\qquad` || text == "," || text == ";" || text == "."
 }
@@ -96,6 +66,8 @@ func (t *translator) equations(tokens []token) {
 		case closed || strings.Contains(gap, `\\`) || equated && slices.ContainsFunc(row, isEquals):
 			flush()
 			equated = false
+		case equated && strings.Contains(gap, "quad") && !isOperator(head[0].text):
+			t.fail(head[0], "ambiguous: this stands apart from the equation; take out the space if it is a factor, and else take it out")
 		}
 	}
 	flush()

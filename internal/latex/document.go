@@ -1,6 +1,7 @@
 package latex
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"unicode"
@@ -34,18 +35,25 @@ func Detect(text string) bool {
 	}
 }
 
-// Macros holds the definitions that one script leaves for the next. The zero value has none.
-type Macros struct{ known map[string]*macro }
+// Macros holds what one script leaves for the next. The zero value has nothing.
+type Macros struct {
+	known map[string]*macro
+	forms map[string]string
+}
+
+// LetterForms returns the command that each Greek letter was first written with.
+func (m *Macros) LetterForms() map[string]string { return maps.Clone(m.forms) }
 
 type translator struct {
 	stream
 	Translation
-	out      *scan.Writer
-	declared map[string]bool
-	stems    map[string]bool // of the declared names
-	prefix   token           // assume, for the next equation
-	skip     bool
-	variants map[string]string // how each name that has several spellings has been spelled
+	out         *scan.Writer
+	declared    map[string]bool
+	stems       map[string]bool // of the declared names
+	prefix      token           // assume, for the next equation
+	skip        bool
+	letterForms map[string]string // see Macros.LetterForms
+	variants    map[string]string // how each name that has several spellings has been spelled
 }
 
 func (t *translator) declare(name string) {
@@ -56,20 +64,48 @@ func (t *translator) declare(name string) {
 // Translate rewrites a script or a whole document. The names are those already declared.
 func Translate(file *source.File, macros *Macros, names []string) *Translation {
 	if macros.known == nil {
-		macros.known = map[string]*macro{}
+		macros.known = primitives()
+		macros.forms = map[string]string{}
 	}
-	t := &translator{stream: stream{file: file, macros: macros.known, budget: fault.MaxMacroTokens}, declared: map[string]bool{}, stems: map[string]bool{}, variants: map[string]string{}}
-	t.out = scan.NewWriter(file)
+	t := &translator{
+		stream:      stream{file: file, macros: macros.known, budget: fault.MaxMacroTokens},
+		out:         scan.NewWriter(file),
+		declared:    map[string]bool{},
+		stems:       map[string]bool{},
+		letterForms: macros.forms,
+		variants:    map[string]string{},
+	}
+	t.flags = map[string]bool{`\iftrue`: true, `\iffalse`: false}
 	for _, name := range names {
 		t.declare(name)
 	}
-	if t.Document = strings.Contains(file.Text, `\begin{document}`); t.Document {
+	if t.Document = isDocument(file); t.Document {
 		t.guard(t.document)
 	} else {
 		t.guard(t.script)
 	}
 	t.Tokens = t.out.Translation()
 	return &t.Translation
+}
+
+// isDocument reports whether a file begins a document, outside its comments.
+func isDocument(file *source.File) bool {
+	if !strings.Contains(file.Text, "{document}") {
+		return false
+	}
+	s := stream{file: file}
+	for t := s.raw(); t.text != ""; t = s.raw() {
+		line := file.Text[strings.LastIndexByte(file.Text[:t.start], '\n')+1:]
+		if s.names(t, `\begin`, "document") && !strings.HasPrefix(strings.TrimSpace(line), "#") {
+			return true
+		}
+	}
+	return false
+}
+
+// names reports whether a token is a command, with a word in braces after it in the file.
+func (s *stream) names(t token, command, word string) bool {
+	return t.text == command && strings.HasPrefix(strings.TrimLeft(s.file.Text[t.end:], " "), "{"+word+"}")
 }
 
 // guard runs f, and leaves a mark in the output if it fails.
@@ -117,131 +153,47 @@ func (t *translator) steer(d token) {
 	}
 }
 
-// script reads formulas and nabla's own statements, with nothing else between them.
-func (t *translator) script() {
-	for t.statement() {
-	}
-}
-
-// statement reads one statement of a script, and reports whether there was one.
-func (t *translator) statement() bool {
-	first := t.raw()
-	line, _, _ := strings.Cut(t.file.Text[first.start:], "\n")
-	word := line[:len(line)-len(strings.TrimLeftFunc(line, unicode.IsLetter))]
-	if first.depth == 0 && len(t.pending) == 0 && (first.text == "#" || vecparse.IsKeyword(word) && strings.HasPrefix(line[len(word):], " ")) {
-		text := line
-		if first.text != "#" {
-			text, _, _ = strings.Cut(line, ";")
-			text, _, _ = strings.Cut(text, "%")
-		}
-		if first.text == "#" || !strings.ContainsAny(text, `\$`) {
-			t.plain(first.start, first.start+len(text))
-			t.at = first.start + len(text)
-			return true
-		}
-		// The words stay, and the LaTeX after them is translated.
-		words := len(word) + 1
-		if next, _, _ := strings.Cut(text[words:], " "); word == "const" && vecparse.IsKeyword(next) {
-			words += len(next)
-		}
-		t.prefix, t.at = token{text: text[:words] + " ", start: first.start, end: first.start + words}, first.start+words
-		first = t.raw()
-	}
-	if t.expand(first) || t.define(first) {
-		return true
-	}
-	switch first.text {
-	case "":
-		return false
-	case "\n", ";", ".", ",":
-	case directive:
-		t.steer(first)
-	case `\usepackage`, `\documentclass`:
-		if t.takeIf("[") {
-			t.until(first, "]")
-		}
-		t.word(first)
-	default:
-		if !t.display(first, true) {
-			t.unread(first)
-			t.equations(t.bare())
-		} else if rest := t.raw(); isLetter(rest.text) {
-			t.fail(rest, "text outside a formula; to have prose passed over, give a whole document")
-		} else {
-			t.unread(rest)
-		}
-	}
-	return true
-}
-
-// bare reads a formula that has no delimiters. It goes on over a line as a plain statement does.
-func (t *translator) bare() []token {
-	var tokens []token
-	indent := func(at int) int { return at - strings.LastIndexByte(t.file.Text[:at], '\n') }
-	for depth := 0; ; {
-		next := t.next()
-		switch next.text {
-		case "{", "(", "[", `\{`, `\begin`:
-			depth++
-		case "}", ")", "]", `\}`, `\end`:
-			depth--
-		case "$", `\[`:
-			t.fail(tokens[0], "text outside a formula; to have prose passed over, give a whole document")
-		case "\n":
-			after := t.solid()
-			t.unread(after)
-			if len(tokens) > 0 && (depth > 0 || isOperator(tokens[len(tokens)-1].text) || slices.Contains([]string{`\\`, "&"}, tokens[len(tokens)-1].text) ||
-				after.text == "=" || after.text == "&" || after.text != "" && after.text != directive && indent(after.start) > indent(tokens[0].start)) {
-				continue
-			}
-			if len(t.pending) == 1 && after.depth == 0 && after.text != directive {
-				t.pending, t.at = nil, after.start
-			}
-			return tokens
-		}
-		if next.text == "" || next.text == ";" && depth <= 0 || next.text == directive {
-			if next.text == directive {
-				t.unread(next)
-			}
-			return tokens
-		}
-		tokens = append(tokens, next)
-	}
-}
-
 // document reads the macros and the displayed equations of a whole document.
 func (t *translator) document() {
 	for inBody := false; ; {
 		next := t.raw()
-		if m := t.macros[next.text]; m != nil && inBody && slices.ContainsFunc(m.body, func(b token) bool { return b.text == `\begin` || b.text == `\[` }) {
-			t.guard(func() { t.expand(next) })
-			continue
-		}
+		m := t.meaning(next)
 		switch {
-		case next.text == "":
+		case next.text == "" || t.names(next, `\end`, "document"):
 			return
+		case t.names(next, `\begin`, "document"):
+			inBody = true
+		case inBody && t.shows(m, map[*macro]bool{}):
+			t.guard(func() { t.expand(next) })
+		case inBody && m != nil && m.params > 0:
+			// A macro for prose may drop its argument. If it cannot be expanded, the argument is read as it stands.
+			at, pending := t.at, slices.Clone(t.pending)
+			if fault.Try(func() { t.expand(next) }) != nil {
+				t.at, t.pending = at, pending
+			}
 		case next.text == directive:
 			t.guard(func() { t.steer(next) })
-		case next.text == `\input` || next.text == `\include`:
+		case isInclusion(next.text):
 			if inBody {
 				t.guard(func() { t.fail(next, "%s is not followed: check that file too, or paste it in", next.text) })
 			}
-		case next.text == `\newenvironment` || next.text == `\renewenvironment`:
-			t.guard(func() {
-				for t.word(next); t.takeIf("["); {
-					t.until(next, "]")
-				}
-				t.word(next)
-				t.word(next)
-			})
-		case next.text == `\begin` && strings.HasPrefix(t.file.Text[next.end:], "{document}"):
-			inBody = true
-		case next.text == `\end` && strings.HasPrefix(t.file.Text[next.end:], "{document}"):
-			return
 		default:
 			t.guard(func() { _ = t.define(next) || inBody && t.display(next, false) })
 		}
 	}
+}
+
+// isInclusion reports whether a command reads another file.
+func isInclusion(command string) bool {
+	return slices.Contains(strings.Fields(`\input \include \subfile \subfileinclude \import \subimport \inputfrom \subinputfrom
+		\includefrom \subincludefrom \InputIfFileExists`), command)
+}
+
+// mayHoldEquations reports whether an environment is named as those for displays are.
+func mayHoldEquations(name string) bool {
+	name = strings.ToLower(name)
+	has := func(part string) bool { return strings.Contains(name, part) }
+	return name != "subequations" && name != "math" && slices.ContainsFunc([]string{"eqn", "equation", "align", "math", "gather", "multline", "cases"}, has)
 }
 
 // display reads the mathematics that a token opens, and reports whether it opens any. Inline
@@ -258,14 +210,24 @@ func (t *translator) display(open token, inline bool) bool {
 	case `\begin`:
 		closer, name = `\end`, t.word(open)
 		switch strings.TrimSuffix(name, "*") {
-		case "alignat", "alignedat", "IEEEeqnarray":
+		case "alignat", "xalignat", "xxalignat", "alignedat", "IEEEeqnarray", "empheq":
+			if t.takeIf("[") {
+				t.until(open, "]")
+			}
 			t.word(open)
-		case "equation", "align", "eqnarray", "gather", "multline", "displaymath", "flalign", "aligned", "split", "gathered", "dmath":
-		case "verbatim", "comment", "lstlisting":
+		case "aligned", "gathered":
+			if t.takeIf("[") {
+				inside, closer := t.until(open, "]")
+				if !isPlacement(inside) {
+					t.unread(slices.Concat([]token{{text: "[", start: open.end, end: open.end}}, inside, []token{closer})...)
+				}
+			}
+		case "equation", "align", "eqnarray", "subeqnarray", "gather", "multline", "displaymath", "flalign", "split", "dmath":
+		case "verbatim", "Verbatim", "comment", "lstlisting", "minted", "filecontents":
 			t.at += max(0, strings.Index(t.file.Text[t.at:], `\end{`+name))
 			return true
 		default:
-			if inline {
+			if inline || mayHoldEquations(name) {
 				t.fail(open, "the environment %s is not understood", name)
 			}
 			return false

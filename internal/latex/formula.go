@@ -10,64 +10,6 @@ import (
 	"github.com/nabla/nabla/internal/scan"
 )
 
-// A cursor reads a list of tokens.
-type cursor struct {
-	t    *translator
-	rest []token
-}
-
-func (c *cursor) take() token {
-	t := c.rest[0]
-	c.rest = c.rest[1:]
-	return t
-}
-
-func (c *cursor) is(text string) bool { return len(c.rest) > 0 && c.rest[0].text == text }
-
-func (c *cursor) takeIf(text string) bool {
-	if !c.is(text) {
-		return false
-	}
-	c.take()
-	return true
-}
-
-// group returns the tokens up to the brace that closes the one just taken.
-func (c *cursor) group(open token) []token {
-	depth := 0
-	for i, t := range c.rest {
-		switch t.text {
-		case "{":
-			depth++
-		case "}":
-			if depth--; depth < 0 {
-				inside := c.rest[:i:i]
-				c.rest = c.rest[i+1:]
-				return inside
-			}
-		}
-	}
-	c.t.fail(open, "missing } to close this")
-	return nil
-}
-
-// argument returns a group, or one token. A font or an accent comes with its own argument.
-func (c *cursor) argument(of token) []token {
-	if len(c.rest) == 0 {
-		c.t.fail(of, "%s is missing an argument", of.text)
-	}
-	all := c.rest
-	for len(c.rest) > 1 && takesArgument(c.rest[0].text) {
-		c.take()
-	}
-	if first := c.take(); first.text == "{" {
-		if inside := c.group(first); len(inside)+2 == len(all)-len(c.rest) {
-			return inside
-		}
-	}
-	return all[:len(all)-len(c.rest)]
-}
-
 type itemKind uint8
 
 const (
@@ -92,10 +34,13 @@ type item struct {
 	label      string
 	primes     string
 	indices    string
+	axes       string // the coordinates below a bracket
 	power      []item
 	dots       int
 	setting    scan.Font
-	glued      bool // no space may come before it
+	glued      bool   // no space may come before it
+	kerned     bool   // a thin space or the like comes before it
+	command    string // for a Greek letter, how it was asked for
 }
 
 // A font is how letters are set.
@@ -112,6 +57,8 @@ type formula struct {
 	*translator
 	indices []string // letters that stand as indices of ∂, ε or δ, whatever they are
 	plain   []string // letters that stand on the line
+	varied  bool     // whether δ is only ever the start of a name
+	raised  int      // how deep in exponents it is
 	depth   int
 }
 
@@ -149,8 +96,12 @@ func (it item) write(out *scan.Writer) {
 
 // survey finds which letters of a statement are indices, and which stand on the line.
 func (f *formula) survey(tokens []token) {
+	f.varied = !f.declared["δ"] && !f.declared["delta"]
 	for i, c := 0, (cursor{f.translator, tokens}); len(c.rest) > 0; i = len(tokens) - len(c.rest) {
 		t := c.take()
+		if t.text == `\delta` && !c.is("_") && (len(c.rest) == 0 || !startsLetter(c.rest)) {
+			f.varied = false
+		}
 		if t.text != "_" && t.text != "^" {
 			if isLetter(t.text) && !slices.Contains(f.plain, t.text) {
 				f.plain = append(f.plain, t.text)
@@ -168,11 +119,27 @@ func (f *formula) survey(tokens []token) {
 			least = 3
 		}
 		for _, s := range script {
-			if t.text == "_" && least > 0 && len(script) >= least && (isLetter(s.text) && !strings.Contains("txyzv", s.text) || greek(s.text) != 0) && !slices.Contains(f.indices, s.text) {
+			latin := isLetter(s.text) && s.text[0] >= 'a' && !strings.Contains("txyzv", s.text)
+			coordinate := least == 1 && strings.ContainsRune("θφρϖ", greek(s.text))
+			if t.text == "_" && least > 0 && len(script) >= least && (latin || greek(s.text) != 0 && !coordinate) && !hasBold(script) && !slices.Contains(f.indices, s.text) {
 				f.indices = append(f.indices, s.text)
 			}
 		}
 	}
+}
+
+// startsLetter reports whether some tokens start with a letter, in any font and under any accent.
+func startsLetter(tokens []token) bool {
+	i := slices.IndexFunc(tokens, func(t token) bool { return t.text != "{" && t.text != `\bf` && !takesArgument(t.text) })
+	return i >= 0 && (isLetter(tokens[i].text) || greek(tokens[i].text) != 0 && tokens[i].text != `\delta`)
+}
+
+// hasBold reports whether some tokens ask for a vector.
+func hasBold(tokens []token) bool {
+	return slices.ContainsFunc(tokens, func(t token) bool {
+		style, _ := fontOf(t.text, font{})
+		return style.bold || t.text == `\bf` || accentOf(t.text) == "vector"
+	})
 }
 
 func (f *formula) tooDeep(t token) {
@@ -205,6 +172,9 @@ func (f *formula) sequence(tokens []token, style font) []item {
 			more := f.atom(c, t, style)
 			if n := len(more); n > 0 && t.text != "{" && !isLetter(t.text) { // so that a quotation has the command and all its braces
 				more[0].start, more[n-1].end = min(more[0].start, t.start), max(more[n-1].end, tokens[len(tokens)-len(c.rest)-1].end)
+			}
+			if len(more) > 0 {
+				more[0].kerned = t.kerned
 			}
 			items = append(items, more...)
 		}
@@ -247,7 +217,11 @@ func (f *formula) atom(c *cursor, t token, style font) []item {
 		if text == ":" && c.takeIf("=") {
 			text = ":="
 		}
-		return raw(t, kind, text)
+		items := raw(t, kind, text)
+		if t.text == "(" && !t.kerned {
+			items[0].setting = scan.Italic // which tells it from a bracket that only groups
+		}
+		return items
 	}
 	r, _ := utf8.DecodeRuneInString(t.text)
 	switch {
@@ -266,6 +240,7 @@ func (f *formula) atom(c *cursor, t token, style font) []item {
 			return nil
 		}
 		bracket.start = t.start
+		bracket.kerned = t.kerned
 		return f.atom(c, bracket, style)
 	case isDigit(t.text) || t.text == ".":
 		for len(c.rest) > 0 && (isDigit(c.rest[0].text) || c.is(".") && len(c.rest) > 1 && isDigit(c.rest[1].text)) {
@@ -277,32 +252,25 @@ func (f *formula) atom(c *cursor, t token, style font) []item {
 		}
 		return raw(t, numberItem, t.text)
 	case greek(t.text) != 0:
-		f.oneVariant(t, c)
-		return []item{letter(t, string(greek(t.text)), style)}
+		it := letter(t, string(greek(t.text)), style)
+		it.command = t.text
+		return []item{it}
+	case t.text == scan.ConjugateTerm:
+		return raw(t, otherItem, t.text)
+	case t.text == `\imath` || t.text == `\jmath`:
+		return []item{letter(t, t.text[1:2], style)}
 	case isLetter(t.text):
 		return f.letters(c, t, style)
 	case unicode.IsLetter(r):
 		plain, mark := scan.Unmark(scan.Normalize(t.text))
 		it := letter(t, plain, style)
 		it.mark = max(it.mark, mark)
+		if scan.GreekWord([]rune(plain)[0]) != "" {
+			it.command = unicodeCommand(r, plain)
+		}
 		return []item{it}
 	}
 	return f.command(c, t, style)
-}
-
-// oneVariant refuses a script that has two forms of one letter, which nabla would take for one name.
-func (f *formula) oneVariant(t token, c *cursor) {
-	name := string(greek(t.text))
-	if c.is("_") && len(c.rest) > 4 && c.rest[1].text == "{" && c.rest[3].text != "}" || c.is("^") {
-		return
-	}
-	if c.is("_") {
-		name += "_"
-	}
-	if old := f.variants[name]; old != "" && old != t.text {
-		f.fail(t, "%s and %s would be the same name here; rename one of them", old, t.text)
-	}
-	f.variants[name] = t.text
 }
 
 func letter(t token, name string, style font) item {
@@ -348,9 +316,9 @@ func (f *formula) letters(c *cursor, first token, style font) []item {
 	case functionName(word.text) != "" && !f.declared[word.text]:
 		return raw(word, functionItem, functionName(word.text))
 	case f.declared[word.text] || len(word.text) > len(run):
-	case style.upright() && (word.text == "d" || word.text == "D"):
-		f.fail(word, "a differential or a total derivative is not understood; write \\partial_t, with \\mathbf{u}\\cdot\\nabla if it is carried by a flow")
-	case style.upright() && slices.Contains(strings.Fields("and or in on at if for so where with then const constant"), word.text), len(run) > 3 && !style.upright():
+	case style.upright() && len(run) == 2 && strings.Contains("dD", run[0].text) && strings.Contains("txyzr", run[1].text):
+		return []item{letter(run[0], run[0].text, style), letter(run[1], run[1].text, font{})}
+	case style.upright() && slices.Contains(strings.Fields("and or in on at if for so where with then const constant"), word.text), len(run) > 3+min(f.raised, 1) && !style.upright():
 		f.fail(word, "the word %q is not part of a formula; if it is a name, declare it, and if a product, put spaces between the letters", word.text)
 	case !style.upright():
 		var items []item
@@ -369,6 +337,10 @@ func (f *formula) accent(t token, accent string, items []item) []item {
 		return items
 	case strings.HasSuffix(accent, "dot") && !single:
 		return bracketed(t, "( "+strings.Repeat("∂_t ", len(accent)-2)+"(", items, ") )")
+	case !single && accent == accentOf(`\bar`) && len(items) > 0:
+		group := bracketed(t, "(", items, ")")
+		group[len(group)-1].starred = true
+		return group
 	case !single:
 		f.fail(t, "%s is understood on one letter only", t.text)
 	case strings.HasSuffix(accent, "dot"):
@@ -391,15 +363,21 @@ func (f *formula) command(c *cursor, t token, style font) []item {
 	case `\frac`, `\dfrac`, `\tfrac`, `\cfrac`, `\nicefrac`, `\sfrac`:
 		top := c.argument(t)
 		return f.fraction(t, top, c.argument(t), style)
-	case `\pdv`:
+	case `\Re`, `\Im`:
+		return raw(t, functionItem, strings.ToLower(t.text[1:]))
+	case `\pdv`, `\dv`:
 		partial := token{text: `\partial`, start: t.start, end: t.end}
+		if t.text == `\dv` {
+			partial.text = "d"
+		}
 		top, bottom := c.argument(t), []token(nil)
 		if c.is("{") {
 			bottom = c.argument(t)
 		} else {
 			top, bottom = nil, top
 		}
-		return f.fraction(t, append([]token{partial}, top...), append([]token{partial}, bottom...), style)
+		open, closer := token{text: "{", start: t.start, end: t.end}, token{text: "}", start: t.start, end: t.end}
+		return f.fraction(t, slices.Concat([]token{partial, open}, top, []token{closer}), slices.Concat([]token{partial, open}, bottom, []token{closer}), style)
 	case `\sqrt`:
 		degree := "2"
 		if c.takeIf("[") {
@@ -432,14 +410,24 @@ func (f *formula) fraction(t token, above, below []token, style font) []item {
 	}
 	t.start = min(t.start, top[0].start)
 	slash := raw(token{start: bottom[0].start, end: bottom[0].start}, otherItem, "/")
-	switch d := top[0].text; {
-	case d == "∂" && bottom[0].text == "∂" && len(top) == 1:
+	d := top[0].text
+	if (d == "d" || d == "D") && bottom[0].plain() && bottom[0].text == d && len(bottom) > 1 && top[0].label+top[0].indices == "" && top[0].mark == scan.Unmarked {
+		if f.declared[d] {
+			f.fail(t, "ambiguous: %s is declared as a name, so write a total derivative as Dt(...), or a quotient with a /", d)
+		}
+		top[0].kind = derivativeItem
+		for i := range bottom {
+			if bottom[i].text == d {
+				bottom[i].kind = derivativeItem
+			}
+		}
+	}
+	switch derivative := top[0].kind == derivativeItem && d != "∇" && bottom[0].text == d && top[0].label+top[0].indices == ""; {
+	case derivative && len(top) == 1:
 		top[0].start = t.start
 		return slices.Concat(top, slash, bottom)
-	case d == "∂" && bottom[0].text == "∂":
+	case derivative:
 		return bracketed(t, "(", slices.Concat(top[:1], bracketed(t, "(", top[1:], ")"), slash, bottom), ")")
-	case (d == "d" || d == "D") && bottom[0].text == d && len(bottom) > 1:
-		f.fail(t, "a total derivative is not understood; write \\partial_t, with \\mathbf{u}\\cdot\\nabla if it is carried by a flow")
 	case top[len(top)-1].kind == derivativeItem: // an operator over a scalar
 		return slices.Concat(bracketed(t, "( 1 / (", bottom, ") )"), bracketed(t, "(", top, ")"))
 	}

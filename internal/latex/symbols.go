@@ -1,6 +1,7 @@
 package latex
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -13,6 +14,9 @@ func greek(command string) rune {
 	word, ok := strings.CutPrefix(command, `\`)
 	if !ok {
 		return 0
+	}
+	if word == "varpi" {
+		return 'ϖ'
 	}
 	if r := scan.GreekLetter(word); r != 0 {
 		return r
@@ -122,8 +126,30 @@ func functionName(word string) string {
 	case "rot":
 		return "curl"
 	}
-	if f := function.Named(word); f != nil && !f.Inline {
+	if f := function.Named(word); f != nil && word != "sqrt" {
 		return word
 	}
 	return ""
+}
+
+// unicodeCommand returns the command that sets a Greek letter as it is typed, or "" if people type it for either form.
+func unicodeCommand(typed rune, letter string) string {
+	word := scan.GreekWord([]rune(letter)[0])
+	switch {
+	case !scan.IsVariant(typed):
+		return ""
+	case word == "phi" || word == "epsilon":
+		return `\` + word
+	}
+	return `\var` + word
+}
+
+// isStandard reports whether LaTeX itself, with amsmath, has a command that nabla knows.
+func isStandard(command string) bool {
+	extras := `\bm \vb \va \vu \bold \symbf \mathbfit \mathscr \grad \gradient \bnabla \curl \divergence \laplacian \vdot \bcdot \cross
+		\coloneqq \tr \Tr \trace \rot \sech \asin \acos \atan`
+	_, symbol := symbolOf(command)
+	known := symbol != "" || takesArgument(command) || greek(command) != 0 && !strings.HasPrefix(command, `\up`) ||
+		slices.Contains(strings.Fields(`\frac \dfrac \tfrac \sqrt \Re \Im \left \right \quad \qquad`), command)
+	return known && !slices.Contains(strings.Fields(extras), command)
 }

@@ -11,7 +11,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
 )
@@ -22,17 +21,11 @@ type token struct {
 	start, end int
 	depth      int  // of the macros that it came out of
 	spaced     bool // whether space comes before it
+	kerned     bool // whether that is a thin space or the like
 	frozen     bool // a command that \let has saved from redefinition
 }
 
 const directive = "% nabla:"
-
-type macro struct {
-	params   int
-	fallback []token // for an optional first argument
-	optional bool
-	body     []token
-}
 
 // A stream reads tokens and expands macros.
 type stream struct {
@@ -41,6 +34,8 @@ type stream struct {
 	pending []token // in reverse order
 	macros  map[string]*macro
 	budget  int
+	flags   map[string]bool // the value of each conditional that \newif has made
+	taken   []bool          // for each open conditional, whether it is known to be true
 }
 
 func (s *stream) fail(t token, format string, args ...any) { s.file.At(t.start).Raise(format, args...) }
@@ -79,7 +74,9 @@ func (s *stream) raw() token {
 		default:
 			s.at = len(text) - len(strings.TrimLeftFunc(text[s.at:], unicode.IsMark))
 		}
-		return token{text: text[start:s.at], start: start, end: s.at, spaced: spaced}
+		t := token{text: text[start:s.at], start: start, end: s.at, spaced: spaced}
+		s.skipVerbatim(t.text)
+		return t
 	}
 	return token{start: s.at, end: s.at}
 }
@@ -154,112 +151,24 @@ func (s *stream) word(of token) string {
 	return spell(tokens)
 }
 
-// define reads a definition if t starts one, and reports whether it did.
-func (s *stream) define(t token) bool {
-	m, name := new(macro), ""
-	switch t.text {
-	case `\newcommand`, `\renewcommand`, `\providecommand`, `\DeclareRobustCommand`, `\DeclareMathOperator`:
-		s.takeIf("*")
-		if name = s.word(t); s.takeIf("[") {
-			count, _ := s.until(t, "]")
-			if !isDigit(spell(count)) {
-				s.fail(t, "the count of a macro's arguments is one digit")
-			}
-			if m.params = int(spell(count)[0] - '0'); s.takeIf("[") {
-				m.fallback, _ = s.until(t, "]")
-				m.optional = true
-			}
-		}
-		if m.body, _ = s.argument(t); t.text == `\DeclareMathOperator` {
-			m.body = slices.Concat([]token{{text: `\operatorname`}, {text: "{"}}, m.body, []token{{text: "}"}})
-		}
-		if t.text == `\providecommand` && s.macros[name] != nil {
-			return true
-		}
-	case `\def`, `\gdef`:
-		name = s.solid().text
-		var pattern []token
-		brace := s.solid()
-		for ; brace.text != "{" && brace.text != ""; brace = s.solid() {
-			pattern = append(pattern, brace)
-		}
-		m.body, _ = s.until(brace, "}")
-		if m.params = len(pattern) / 2; !strings.HasPrefix("#1#2#3#4#5#6#7#8#9", spell(pattern)) || len(pattern)%2 != 0 {
-			m.params = -1
-		}
-	case `\let`:
-		name = s.solid().text
-		s.takeIf("=")
-		old := s.solid()
-		if old.frozen = true; s.macros[old.text] != nil {
-			m = s.macros[old.text]
-		} else {
-			m.body = []token{old}
-		}
-	default:
-		return false
+// skipVerbatim passes over the argument of a command in which $ and % are plain text.
+func (s *stream) skipVerbatim(command string) {
+	if !slices.Contains([]string{`\verb`, `\Verb`, `\lstinline`, `\mintinline`, `\url`, `\href`, `\path`, `\nolinkurl`}, command) || s.macros[command] != nil {
+		return
 	}
-	s.macros[name] = m
-	return true
-}
-
-// expand replaces t by its meaning if it is a macro, and reports whether it did.
-func (s *stream) expand(t token) bool {
-	m := s.macros[t.text]
-	if m == nil || t.frozen {
-		return false
+	line, _, _ := strings.Cut(s.file.Text[s.at:], "\n")
+	rest := strings.TrimPrefix(line, "*")
+	if strings.HasPrefix(rest, "[") && command != `\verb` {
+		_, rest, _ = strings.Cut(rest, "]")
 	}
-	if m.params < 0 {
-		s.fail(t, "%s has delimited arguments, which nabla does not expand", t.text)
+	if command == `\mintinline` {
+		_, rest, _ = strings.Cut(rest, "}")
 	}
-	args, end := make([][]token, m.params), t.end
-	for i := range args {
-		switch {
-		case i > 0 || !m.optional:
-			args[i], end = s.argument(t)
-		case s.takeIf("["):
-			args[i], _ = s.until(t, "]")
-		default:
-			args[i] = placed(m.fallback, t, end)
-		}
+	closer, size := utf8.DecodeRuneInString(rest)
+	if closer == '{' && command != `\verb` {
+		closer = '}'
 	}
-	var out []token
-	for body := placed(m.body, t, max(end, t.end)); len(body) > 0; body = body[1:] {
-		if body[0].text == "#" && len(body) > 1 && isDigit(body[1].text) && body[1].text != "0" && int(body[1].text[0]-'0') <= len(args) {
-			out, body = append(out, args[body[1].text[0]-'1']...), body[1:]
-		} else {
-			out = append(out, body[0])
-		}
-		if len(out) > s.budget {
-			break
-		}
-	}
-	s.file.At(t.start).Do(func() {
-		if t.depth >= fault.MaxMacroDepth {
-			fault.Limit("the macro "+t.text+" expands without end, or too deeply", fault.MaxMacroDepth, "")
-		}
-		if s.budget -= len(out) + 1; s.budget < 0 {
-			fault.Limit("macros expand into too many tokens", fault.MaxMacroTokens, "")
-		}
-	})
-	s.unread(out...)
-	return true
-}
-
-// placed returns a macro's tokens as if they stood where it is used.
-func placed(body []token, use token, end int) []token {
-	out := slices.Clone(body)
-	for i := range out {
-		out[i].start, out[i].end, out[i].depth, out[i].spaced = use.start, end, use.depth+1, out[i].spaced || i == 0
-	}
-	return out
-}
-
-// next returns the next token after expansion and definitions.
-func (s *stream) next() token {
-	for {
-		if t := s.raw(); !s.expand(t) && !s.define(t) {
-			return t
-		}
+	if _, after, closed := strings.Cut(rest[size:], string(closer)); closed && closer != ' ' && closer != '\\' {
+		s.at += len(line) - len(after)
 	}
 }

@@ -5,7 +5,6 @@
 package prompt
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,7 +18,6 @@ import (
 	"github.com/peterh/liner"
 
 	"github.com/nabla/nabla"
-	"github.com/nabla/nabla/vecparse"
 )
 
 const help = `Type a formula to simplify it, or an equation to check it:
@@ -32,7 +30,7 @@ and turns \nabla, \times and \rho into their symbols. Ctrl-C stops a statement.
   :names         list what is declared and defined
   :format NAME   write results as text, ascii, index, latex or json
   :load FILE     run a script here
-  :save FILE     write a script that replays this work
+  :save FILE     write a script that replays this work; :save! overwrites
   :quit          leave; so does Ctrl-D`
 
 // Report writes an error, with the place that it points to.
@@ -52,11 +50,16 @@ type prompt struct {
 	progress    *Progress
 	workspace   *nabla.Workspace
 	replay      []string
+	guard       Guard
+	saved       []os.FileInfo // the files that this prompt has written
 }
 
+// A Guard gives the work on one entry a context, which may end it early.
+type Guard func(context.Context) (context.Context, context.CancelFunc)
+
 // Run talks to the user on the terminal until they leave.
-func Run(ctx context.Context, out, errs io.Writer, options nabla.Options, progress *Progress) error {
-	p := &prompt{ctx: ctx, out: out, errors: errs, options: options, progress: progress, workspace: nabla.New()}
+func Run(ctx context.Context, out, errs io.Writer, options nabla.Options, progress *Progress, guard Guard) error {
+	p := &prompt{ctx: ctx, out: out, errors: errs, options: options, progress: progress, workspace: nabla.New(), guard: guard}
 	p.options.Record = func(statement string) { p.replay = append(p.replay, statement) }
 	editor := liner.NewLiner()
 	defer editor.Close()
@@ -94,7 +97,10 @@ func Run(ctx context.Context, out, errs io.Writer, options nabla.Options, progre
 				history = ""
 			}
 		}
-		if entry == ":quit" || entry == ":q" {
+		if slices.Contains([]string{"help", "quit", "exit"}, entry) && p.workspace.Describe(entry) == "" {
+			entry = ":" + entry
+		}
+		if entry == ":quit" || entry == ":q" || entry == ":exit" {
 			return nil
 		} else if strings.HasPrefix(entry, ":") {
 			p.command(entry)
@@ -137,74 +143,21 @@ func saveHistory(editor *liner.State, name string) error {
 }
 
 func (p *prompt) run(name, script string) {
-	ctx, stop := signal.NotifyContext(p.ctx, os.Interrupt)
+	interrupt, stop := signal.NotifyContext(p.ctx, os.Interrupt)
 	defer stop()
+	ctx, release := p.guard(interrupt)
+	defer release()
 	defer p.progress.Clear()
 	p.options.File = name
 	for result, err := range p.workspace.Run(ctx, script, p.options) {
 		if p.progress.Clear(); err == nil {
 			_, err = result.WriteTo(p.out)
 		}
-		if err != nil && ctx.Err() != nil {
+		if err != nil && interrupt.Err() != nil {
 			fmt.Fprintln(p.errors, "interrupted")
 			return
 		} else if err != nil {
 			Report(p.errors, err)
 		}
-	}
-}
-
-var formats = []string{"text", "ascii", "index", "latex", "json"}
-
-// help describes the prompt, or one name.
-func (p *prompt) help(name string) error {
-	text := cmp.Or(p.workspace.Describe(name), vecparse.Help(name))
-	switch name {
-	case "":
-		text = help
-	case "functions":
-		var lines []string
-		for _, word := range vecparse.Words() {
-			if line := vecparse.Help(word); line != "" {
-				lines = append(lines, line)
-			}
-		}
-		text = strings.Join(slices.Compact(lines), "\n")
-	}
-	if text == "" {
-		return fmt.Errorf("%s is neither declared nor built in; :help functions lists what is", name)
-	}
-	fmt.Fprintln(p.out, text)
-	return nil
-}
-
-func (p *prompt) command(entry string) {
-	word, argument, _ := strings.Cut(entry, " ")
-	var err error
-	switch argument = strings.TrimSpace(argument); {
-	case word == ":help":
-		err = p.help(argument)
-	case word == ":names":
-		for _, name := range p.workspace.Names() {
-			fmt.Fprintln(p.out, p.workspace.Describe(name))
-		}
-	case word == ":format" && slices.Contains(formats, argument):
-		p.options.Format = nabla.Format(argument)
-	case word == ":format":
-		err = errors.New("the formats are " + strings.Join(formats, ", "))
-	case (word == ":load" || word == ":save") && argument == "":
-		err = fmt.Errorf("%s needs the name of a file", word)
-	case word == ":load":
-		var text []byte
-		if text, err = os.ReadFile(argument); err == nil {
-			p.run(argument, string(text))
-		}
-	case word == ":save":
-		err = os.WriteFile(argument, []byte(strings.Join(p.replay, "\n")+"\n"), 0o666)
-	default:
-		err = fmt.Errorf("unknown command %s; :help lists them", word)
-	}
-	if err != nil {
-		Report(p.errors, err)
 	}
 }

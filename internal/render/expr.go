@@ -72,7 +72,11 @@ func (w *unexpanded) write(e *einstein.Expr, names []string) phrase {
 		}
 		return w.raised(w.write(args[0], nil), exponent)
 	case einstein.OpCall:
-		return w.call(e.Symbol().Name()+strings.Repeat("'", e.Primes()), w.write(args[0], nil).text, 0)
+		var list []string
+		for _, arg := range args {
+			list = append(list, w.write(arg, nil).text)
+		}
+		return w.call(e.Symbol().Name()+strings.Repeat("'", e.Primes()), strings.Join(list, ", "), 0)
 	}
 	return w.builtin(e.Function(), w.write(args[0], nil).text)
 }

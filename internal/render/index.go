@@ -123,7 +123,7 @@ func (p *Printer) slots(text []byte, slots []slot, between string) []byte {
 func (p *Printer) factor(text []byte, f einstein.Factor, slots []slot) []byte {
 	start, name, own := len(text), p.name(f.Symbol, true), f.Symbol.Rank()
 	groups := [3][]slot{slots[:own], slots[own : own+int(f.X)], slots[own+int(f.X):]}
-	braces, awkward, plain := len(slots) > own, strings.HasSuffix(name, "'"), ""
+	braces, awkward, plain := len(slots) > own, strings.HasSuffix(name, "'") || strings.HasSuffix(name, ")") && p.Style != LaTeX, ""
 	for _, s := range slots {
 		braces = braces || len(s.name) > 1 || !scan.IsIndexLetter(rune(s.name[0]))
 		if awkward = awkward || s.name[0] == 't' || s.name[0] >= 'x'; len(slots) == own {
@@ -138,10 +138,12 @@ func (p *Printer) factor(text []byte, f einstein.Factor, slots []slot) []byte {
 	case p.Style != LaTeX:
 	case f.Symbol.Kind() >= einstein.LeviCivita:
 		name = map[int]string{2: `\delta`, 3: `\varepsilon`}[own]
-	case len(slots) > 0 && strings.ContainsAny(name, "_'"):
+	case len(slots) > 0 && strings.ContainsAny(name, "_'") && !strings.HasSuffix(name, ")"):
 		name = "{" + name + "}"
 	}
 	switch {
+	case len(slots) == 0 && p.Component != nil:
+		text = append(text, p.at(p.symbol(f.Symbol), atomLevel)...)
 	case len(slots) == 0:
 		text = append(text, name...)
 	case awkward && p.Style != LaTeX:

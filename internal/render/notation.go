@@ -7,14 +7,9 @@
 package render
 
 import (
-	"cmp"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/nabla/nabla/einstein"
-	"github.com/nabla/nabla/internal/scan"
-	"golang.org/x/text/unicode/norm"
 )
 
 // A Style is a way to write formulas.
@@ -58,6 +53,14 @@ type Notation struct {
 	Taken func(name string) bool
 	// Rename, if set, gives the text of a symbol.
 	Rename func(*einstein.Symbol) string
+	// Component, if set, says what a symbol is a component or a derivative of.
+	Component func(*einstein.Symbol) (Component, bool)
+	// Imaginary is the name of the imaginary unit, if it is not i.
+	Imaginary string
+	// Second says that what would be the velocity is a second position.
+	Second bool
+	// LetterForms has the LaTeX command for each Greek letter that is not to get the usual one.
+	LetterForms map[string]string
 }
 
 func (n *Notation) taken(name string) bool { return n.Taken != nil && n.Taken(name) }
@@ -132,6 +135,9 @@ func (n *Notation) derive(op string, space einstein.Space, a phrase) phrase {
 	if space == einstein.V {
 		nabla = `\nabla_{\mathbf{v}}`
 	}
+	if space == einstein.V && n.Second {
+		nabla = n.pick("∇'", "", `\nabla' `)
+	}
 	switch op {
 	case "dt":
 		p.text = n.pick("∂_t ", "", `\partial_t `) + operand
@@ -148,7 +154,7 @@ func (n *Notation) derive(op string, space einstein.Space, a phrase) phrase {
 		p.text = strings.TrimSpace(nabla) + n.pick("²", "", "^2 ") + operand
 	}
 	switch {
-	case n.Style != LaTeX && space == einstein.V:
+	case n.Style != LaTeX && space == einstein.V && (!n.Second || n.Style != Text):
 		return n.call(op+"v", a.text, p.rank)
 	case n.Style == ASCII || n.Style == Index && !n.taken(op):
 		return n.call(op, a.text, p.rank)
@@ -170,115 +176,4 @@ func (n *Notation) hides() bool {
 		}
 	}
 	return false
-}
-
-// name writes a symbol. In LaTeX a vector is bold and a unit vector has a hat, unless it has indices.
-func (n *Notation) name(s *einstein.Symbol, indexed bool) string {
-	if n.Rename != nil {
-		return n.Rename(s)
-	}
-	if n.Style != LaTeX {
-		return s.Name()
-	}
-	plain, mark := scan.Unmark(s.Name())
-	switch {
-	case mark == scan.Bold && indexed && !n.taken(plain):
-		mark = scan.Unmarked
-	case mark == scan.Bold && indexed:
-		return "(" + n.LaTeXName(plain, mark, true) + ")"
-	case mark != scan.Unmarked || n.taken(scan.WithMark(plain, scan.Bold)) && s.Kind() != einstein.Unit:
-	case s.Kind() == einstein.Unit && !n.taken(scan.WithMark(plain, scan.Hat)):
-		mark = scan.Hat
-	case s.Rank() > 0 && !indexed && !n.taken(scan.WithMark(plain, scan.Bold)):
-		mark = scan.Bold
-	}
-	return n.LaTeXName(plain, mark, !indexed)
-}
-
-// LaTeXName writes a plain name with a mark; a hat goes on a bold letter if bold is set.
-func (n *Notation) LaTeXName(name string, mark scan.Mark, bold bool) string {
-	primes := name[len(strings.TrimRight(name, "'")):]
-	name, starred := strings.CutSuffix(strings.TrimRight(name, "'"), "_star")
-	stem, sub := scan.Stem(name)
-	if sub != "" && sub[0] != '_' && (n.taken(stem+"_"+sub) || strings.Trim(sub, "0123456789") != "") {
-		stem, sub, _ = strings.Cut(stem+sub, "_")
-	}
-	head, greek := n.latexWord(stem, sub)
-	family, rest, _ := strings.Cut(strings.TrimPrefix(sub, "_"), "_")
-	bold = mark == scan.Bold || bold && mark == scan.Hat
-	switch capital := len(stem) == 1 && stem[0] <= 'Z'; {
-	case capital && family == "cal":
-		if head, sub = `\mathcal{`+stem+"}", rest; bold {
-			head = `\boldsymbol{` + head + "}"
-		}
-	case capital && family == "sf" && mark == scan.Bold && !n.taken(stem):
-		head, sub = `\mathsf{`+stem+"}", rest
-	case bold && greek:
-		head = `\boldsymbol{` + head + "}"
-	case bold:
-		head = `\mathbf{` + latexLetters(stem) + "}"
-	}
-	if mark == scan.Hat {
-		head = `\hat{` + head + "}"
-	}
-	if sub = strings.NewReplacer("{", "", "}", "").Replace(strings.Trim(sub, "_")); sub != "" {
-		word, greek := n.latexWord(sub, "")
-		switch {
-		case sub == "⊥" || sub == "∥":
-			word = map[string]string{"⊥": `\perp`, "∥": `\parallel`}[sub]
-		case strings.Trim(sub, "0123456789") == "":
-			word = sub
-		case !greek && (len(sub) > 1 || unicode.IsLower(rune(sub[0]))):
-			word = `\mathrm{` + latexLetters(strings.ReplaceAll(sub, "_", `\_`)) + "}"
-		}
-		head += "_{" + word + "}"
-	}
-	if starred {
-		head = "{" + head + "^{*}}"
-	}
-	return head + primes
-}
-
-// latexWord writes a letter or a word, and reports whether it is a Greek letter.
-func (n *Notation) latexWord(word, sub string) (string, bool) {
-	r, size := utf8.DecodeRuneInString(word)
-	if letter := scan.GreekLetter(word); letter != 0 && !n.taken(string(letter)+sub) {
-		r, size = letter, len(word)
-	}
-	if command := latexGreek(r); size == len(word) && command != "" {
-		return command, true
-	}
-	if utf8.RuneCountInString(word) > 1 {
-		return `\mathrm{` + latexLetters(word) + "}", false
-	}
-	return latexLetters(word), false
-}
-
-// latexGreek returns the command for a Greek letter. TeX has none for those that look like Latin ones.
-func latexGreek(r rune) string {
-	switch name := scan.GreekWord(r); {
-	case name == "" || strings.ContainsRune("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", r):
-		return ""
-	case name == "epsilon":
-		return `\varepsilon`
-	default:
-		return `\` + name
-	}
-}
-
-// latexLetters writes the Greek and accented letters of a word as commands.
-func latexLetters(word string) string {
-	var letters []string
-	for _, r := range norm.NFD.String(word) {
-		accent := map[rune]string{0x303: `\tilde`, 0x304: `\bar`, 0x30c: `\check`}[r]
-		switch command := cmp.Or(latexGreek(r), map[rune]string{'ħ': `\hbar`, 'ℓ': `\ell`}[r]); {
-		case accent != "" && len(letters) > 0:
-			letters[len(letters)-1] = accent + "{" + strings.TrimSpace(letters[len(letters)-1]) + "}"
-		case command != "":
-			letters = append(letters, command+" ")
-		default:
-			letters = append(letters, string(r))
-		}
-	}
-	return norm.NFC.String(strings.TrimSpace(strings.Join(letters, "")))
 }

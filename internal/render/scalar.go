@@ -53,10 +53,13 @@ func (p *Printer) atom(c *canon.Calc, part canon.Part) piece {
 		}
 		return piece{phrase: p.indexed(info.Graph, 0)}
 	}
+	if info.Imaginary() {
+		return piece{phrase{text: "-1", level: sumLevel}, p.imaginary()}
+	}
 	base := p.scalar(c, info.Base)
 	switch info.Kind {
 	case canon.Group:
-		if t := info.Base.Term(0); info.Base.Len() == 1 && t.Coef.IsOne() && t.Core == 0 && len(t.Powers) == 1 && t.Powers[0].Exponent() == exact.Int(2) {
+		if t := info.Base.Term(0); info.Base.Len() == 1 && t.Coef.IsOne() && t.Core == 0 && len(t.Powers) == 1 && t.Powers[0].Exponent() == exact.Int(2) && !c.PowerExpr(t.Powers[0]).Complex() {
 			return piece{base, p.absolute(p.atom(c, t.Powers[0].Atom).text)}
 		}
 		return piece{phrase: base}
@@ -66,6 +69,9 @@ func (p *Printer) atom(c *canon.Calc, part canon.Part) piece {
 		name := p.name(info.Function, false) + strings.Repeat("'", info.Primes)
 		if p.Function != nil {
 			name = p.Function(info.Function, info.Primes)
+		}
+		for _, other := range info.Others {
+			base.text += ", " + p.scalar(c, other).text
 		}
 		return piece{phrase: phrase{text: name + p.bracket(base.text), level: atomLevel}}
 	}

@@ -28,6 +28,7 @@ type reader struct {
 	vertices []*vertex
 	sign     int
 	failed   bool
+	complex  bool // whether a factor is, so that a square is no length
 }
 
 const maxVertices = 64
@@ -83,8 +84,9 @@ func (n *Notation) read(g einstein.Graph) *reader {
 	for i, labels := range g.All {
 		f := g.Factors[i]
 		rank := f.Symbol.Rank()
+		r.complex = r.complex || f.Symbol.Traits().Complex
 		v := &vertex{epsilon: f.Symbol == einstein.Epsilon(), own: slices.Clone(labels[:rank]), derivs: slices.Clone(labels[rank:])}
-		if v.phrase = (phrase{text: n.name(f.Symbol, false), level: atomLevel, rank: rank}); f.Symbol == einstein.Delta() {
+		if v.phrase = n.symbol(f.Symbol); f.Symbol == einstein.Delta() {
 			v.phrase = r.identity()
 		}
 		for k := range labels {
@@ -431,7 +433,7 @@ func (r *reader) loop(v *vertex, in, out label) piece {
 }
 
 func (r *reader) square(a, b phrase) piece {
-	r.failed = r.failed || a.text != b.text
+	r.failed = r.failed || a.text != b.text || r.complex
 	root := r.length(a.text)
 	return piece{phrase{text: root + r.pick("^2", "^2", "^{2}"), level: prefixLevel}, root}
 }

@@ -118,12 +118,16 @@ func mend(hint engine.Hint) string {
 		return divergence
 	case engine.BothLast:
 		return gradient + ", and " + divergence
-	case engine.Direction:
-		return fmt.Sprintf("%s were %s/|%[2]s|: `%[1]s := %[2]s/|%[2]s|`", hint.Names[0], hint.Names[1])
 	case engine.Constant:
-		return fmt.Sprintf("%s were a constant: `const %[1]s`", hint.Names[0])
-	case engine.Position:
-		return fmt.Sprintf("%s were the position: `position %[1]s`", hint.Names[0])
+		noun := "a constant"
+		if len(hint.Names) > 1 {
+			noun = "constants"
+		}
+		return fmt.Sprintf("%s were %s: `%s`", strings.Join(hint.Names, ", "), noun, strings.Join(hint.Picks, "; "))
+	case engine.Symmetric:
+		return fmt.Sprintf("%s were symmetric: `tensor %[1]s[i,j] symmetric`", hint.Names[0])
+	case engine.Uniform:
+		return fmt.Sprintf("nothing varied with %s: declare the fields with `%s`", hint.Names[0], hint.Picks[0])
 	}
 	if hint.Factor == exact.Int(-1) {
 		return term + " had the other sign"

@@ -48,8 +48,17 @@ func label(printer *render.Printer, index []string) string {
 // latexVariable writes a component as a subscript, and its derivatives after a comma.
 func latexVariable(n *render.Notation, system *components.System, symbol *einstein.Symbol) string {
 	name := func(symbol *einstein.Symbol) string {
-		plain, _ := scan.Unmark(symbol.Name())
-		return n.LaTeXName(plain, scan.Unmarked, false)
+		plain, _ := scan.Unmark(symbol.Source().Name())
+		text := n.LaTeXName(plain, scan.Unmarked, false)
+		switch {
+		case symbol.Source() == symbol:
+			return text
+		case symbol.Kind() == einstein.Function:
+			return "{" + text + "}" + strings.TrimPrefix(symbol.Name(), symbol.Source().Name())
+		case symbol.Traits().Complex:
+			return `\overline{` + text + "}"
+		}
+		return map[bool]string{true: `\Re `, false: `\Im `}[strings.HasPrefix(symbol.Name(), "re")] + text
 	}
 	v, ok := system.Variable(symbol)
 	if !ok {
@@ -81,5 +90,17 @@ func (p page) code(list *engine.Components) {
 	}
 	if len(program.Renamed) > 0 {
 		p.Note("writing " + strings.Join(program.Renamed, ", "))
+	}
+}
+
+// componentsOf tells a printer what the symbols of a system stand for.
+func componentsOf(system *components.System) func(*einstein.Symbol) (render.Component, bool) {
+	return func(symbol *einstein.Symbol) (render.Component, bool) {
+		v, ok := system.Variable(symbol)
+		c := render.Component{Field: v.Field, Directions: v.Directions}
+		for _, d := range v.Derivatives {
+			c.Derivatives = append(c.Derivatives, render.Derivative(d))
+		}
+		return c, ok
 	}
 }

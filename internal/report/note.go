@@ -26,6 +26,10 @@ func Note(n engine.Note) string {
 // shortfall says what could not be done for a statement.
 func shortfall(n engine.Note) string {
 	switch {
+	case n.Kind == engine.NotZero:
+		return "taking " + strings.Join(n.Names, " ≠ 0, ") + " ≠ 0"
+	case n.Kind == engine.ReadAlone:
+		return "taking " + strings.Join(n.Statements, "; ") + " for this equation alone"
 	case n.Kind == engine.NotTested:
 		return fmt.Sprintf("not tested for vanishing in three dimensions: %v", n.Err)
 	case n.Kind == engine.NotConfirmed:

@@ -82,7 +82,9 @@ func (p page) printer() *render.Printer {
 	if p.result.Names == nil {
 		return &render.Printer{NoBars: true}
 	}
-	notation := render.Notation{Style: p.Style, Taken: p.result.Names.Has}
+	names := p.result.Names
+	notation := render.Notation{Style: p.Style, Taken: names.Has, Imaginary: names.Imaginary(), Second: names.HasSecondPosition()}
+	notation.LetterForms = p.result.LetterForms
 	return &render.Printer{Notation: notation, Indices: p.result.Indices}
 }
 
@@ -111,6 +113,9 @@ func (p page) formula(f *engine.Formula) {
 	p.record.Terms = &p.Terms
 	p.record.Minimal = &p.Minimal
 	printer := p.screen()
+	if f.System != nil {
+		printer.Component = componentsOf(f.System)
+	}
 	if p.Terms < engine.LongFormula {
 		p.text(printer.String(p.c, f.Sum))
 		return

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -112,6 +113,11 @@ const (
 // Normalize returns the one spelling of a name: a vector in bold, other letters plain, accents
 // composed, and subscripts after an underscore.
 func Normalize(name string) string {
+	if op, below, found := strings.Cut(name, "_"); found && (op == "∇" || op == "∂") {
+		if vector := Normalize(strings.Trim(below, "{}")); isBold(vector) {
+			return op + "_" + vector
+		}
+	}
 	var out strings.Builder
 	mark, below := Unmarked, false
 	for i, r := range norm.NFD.String(name) {
@@ -129,6 +135,13 @@ func Normalize(name string) string {
 			below = true
 		case strings.ContainsRune("′’″‴", r):
 			out.WriteString(strings.Repeat("'", utf8.RuneCountInString(norm.NFKC.String(string(r)))))
+		case r == 'ϖ' || strings.ContainsRune("𝛡𝜛𝝕", r):
+			if i == 0 && bold(r) {
+				mark = Bold
+			}
+			out.WriteRune('ϖ') // a letter of its own, and no form of π
+		case r == 'ℏ':
+			out.WriteRune('ħ')
 		case r == '∆':
 			out.WriteRune('Δ')
 		case styled(r) || r == 'µ' || unicode.Is(unicode.Greek, r):
@@ -202,6 +215,14 @@ func GreekLetter(word string) rune {
 	return 'α' + rune(i)
 }
 
+// Letter returns the Greek letter that a name spells out, or else the name.
+func Letter(name string) string {
+	if r := GreekLetter(name); r != 0 {
+		return string(r)
+	}
+	return name
+}
+
 // GreekWord undoes GreekLetter. It returns "" for any other character.
 func GreekWord(r rune) string {
 	switch {
@@ -212,6 +233,9 @@ func GreekWord(r rune) string {
 	}
 	return ""
 }
+
+// GreekIndex returns the Latin spelling of a Greek letter that is an index.
+func GreekIndex(r rune) string { return "g" + strconv.Itoa(int(r-'Α')) }
 
 // Stem splits a name before its first digit, subscript or prime.
 func Stem(name string) (stem, rest string) {
@@ -232,4 +256,16 @@ func Skeleton(name string) string {
 		rest = string(r)
 	}
 	return stem + " " + rest
+}
+
+func isBold(name string) bool {
+	_, mark := Unmark(name)
+	return mark == Bold
+}
+
+// IsVariant reports whether r is the second form of a Greek letter, as ϕ is of φ.
+func IsVariant(r rune) bool {
+	const first, alphabet, variants = 0x1d6a8, 58, 6
+	mathematical := first <= r && r < first+5*alphabet && (r-first)%alphabet >= alphabet-variants
+	return r >= 'ϐ' && (mathematical || strings.ContainsRune("ϕϑϱϵϰϐ", r))
 }

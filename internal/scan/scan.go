@@ -133,7 +133,7 @@ func (s *Scanner) Next() Token {
 			t := Token{Start: s.at, Spaced: s.at > first}
 			t.Kind, t.Text = s.token(r, size)
 			t.End, s.begun = s.at, true
-			s.pending = t.Kind == Op && s.nest(t.Text)
+			s.pending = t.Kind == Op && s.nest(t.Text) && !strings.HasSuffix(s.text[:s.at], "^*")
 			return t
 		}
 		s.at += size
@@ -160,6 +160,8 @@ func needsOperand(op string) bool {
 	return false
 }
 
+func isASCIILetter(r rune) bool { return r < utf8.RuneSelf && isLetter(byte(r)) }
+
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 func (s *Scanner) token(r rune, size int) (Kind, string) {
@@ -169,6 +171,9 @@ func (s *Scanner) token(r rune, size int) (Kind, string) {
 		return Number, s.number()
 	case r >= utf8.RuneSelf && superscript(r) != 0:
 		return s.superscript(r, size)
+	case !s.tensors && isConjugateTerm(rest):
+		s.at += len(ConjugateTerm)
+		return Name, ConjugateTerm
 	case startsName(r):
 		return Name, s.name()
 	case r >= utf8.RuneSelf && fraction(r) != "":
@@ -194,11 +199,25 @@ func (s *Scanner) token(r rune, size int) (Kind, string) {
 		s.at += len(arrow)
 	}
 	if (op == "∇" || op == "∂") && !s.tensors {
+		if prime, size := utf8.DecodeRuneInString(s.text[s.at:]); op == "∇" && strings.ContainsRune("'′’", prime) {
+			s.at += size
+			return Name, "∇'"
+		}
 		if sub := s.operatorSubscript(op); sub != "" {
 			return Name, op + sub
 		}
 	}
 	return Op, op
+}
+
+// ConjugateTerm is the word for the conjugate of the terms before it.
+const ConjugateTerm = "c.c."
+
+// isConjugateTerm reports whether a text starts with that word, and not with a dot product.
+func isConjugateTerm(text string) bool {
+	rest, found := strings.CutPrefix(text, ConjugateTerm)
+	rest = strings.TrimLeft(rest, " \t")
+	return found && (rest == "" || strings.ContainsRune("\n;=+-)]}#", rune(rest[0])))
 }
 
 func (s *Scanner) number() string {
@@ -265,13 +284,19 @@ func (s *Scanner) operatorSubscript(op string) string {
 		return Normalize(s.text[start:s.at])
 	}
 	r, size = utf8.DecodeRuneInString(s.text[s.at:])
-	if direction(r) == 0 && !unicode.IsLetter(r) {
+	if direction(r) == 0 && !unicode.IsLetter(r) && !unicode.IsDigit(r) {
 		s.file.At(start).Raise("expected a letter after %s_", op)
+	}
+	if word := s.text[s.at : len(s.text)-len(strings.TrimLeftFunc(s.text[s.at:], isASCIILetter))]; GreekLetter(word) != 0 && len(word) > 2 {
+		size = len(word)
 	}
 	for s.at += size; s.at < len(s.text) && (isDigit(s.text[s.at]) || op == "∇" && isLetter(s.text[s.at])); {
 		s.at++
 	}
-	if s.at < len(s.text) && IsIndexLetter(r) && IsIndexLetter(rune(s.text[s.at])) && !strings.HasPrefix(s.text[s.at+1:], "_") {
+	if rest := s.text[s.at:]; size == 1 && strings.ContainsRune("txyz", r) && rest != "" && strings.ContainsRune("txyz", rune(rest[0])) {
+		s.file.At(start).Raise("ambiguous: write ∂_%c ∂_%c for two derivatives, or ∂_%[1]c %[2]c for one", r, rest[0])
+	}
+	if s.at < len(s.text) && size == 1 && IsIndexLetter(r) && IsIndexLetter(rune(s.text[s.at])) && !strings.HasPrefix(s.text[s.at+1:], "_") {
 		s.file.At(start).Raise("ambiguous: write ∂_%c ∂_%c for two derivatives, or ∂_%[1]c %[2]c for one", r, s.text[s.at])
 	}
 	return Normalize(s.text[start:s.at])

@@ -34,6 +34,11 @@ type Translation struct {
 // Scanner returns a scanner that gives the tokens, and raises each failure in its turn.
 func (t *Translation) Scanner() Scanner { return Scanner{file: t.File, translation: t} }
 
+// Replay returns a scanner that gives some tokens of a file again.
+func Replay(file *source.File, tokens []Token) Scanner {
+	return (&Translation{File: file, tokens: tokens}).Scanner()
+}
+
 // replay is Next for a translation.
 func (s *Scanner) replay() Token {
 	t := s.translation
@@ -112,7 +117,7 @@ func (w *Writer) append(t Token, spelled string, at Span) {
 
 // End ends a statement at an offset, unless its last token needs an operand.
 func (w *Writer) End(at int) {
-	if n := len(w.tokens); n == 0 || w.tokens[n-1].Kind != Op || !needsOperand(w.tokens[n-1].Text) {
+	if n := len(w.tokens); n == 0 || w.tokens[n-1].Kind != Op || !needsOperand(w.tokens[n-1].Text) || n > 1 && w.tokens[n-2].Text == "^" {
 		w.append(Token{Kind: End}, "\n", Span{at, at})
 	}
 }
@@ -142,4 +147,13 @@ func (w *Writer) Plain(at Span) {
 // Translation returns what was written.
 func (w *Writer) Translation() *Translation {
 	return &Translation{w.spelling.File(), w.tokens, w.failures}
+}
+
+// SkipFailure goes on after the place where Next has just failed, and reports whether it could.
+func (s *Scanner) SkipFailure() bool {
+	if s.translation == nil {
+		return false
+	}
+	s.at++
+	return true
 }

@@ -25,6 +25,8 @@ func builtins() *scope {
 		{"generate", 2, (*interpreter).generate}, {"alternate", 1, (*interpreter).alternate}, {"apply", 2, (*interpreter).applyForm},
 		{"reshape", 2, (*interpreter).reshape}, {"reduce", 2, (*interpreter).reduce}, {"scan", 2, (*interpreter).scan},
 		{"outer", 3, (*interpreter).outer}, {"inner", 4, (*interpreter).inner}, {"transpose", 2, (*interpreter).transpose},
+		{"raise", 3, func(in *interpreter, args []value) value { return in.move(args, upper) }},
+		{"lower", 3, func(in *interpreter, args []value) value { return in.move(args, lower) }},
 		{"·", 2, func(in *interpreter, args []value) value {
 			return in.contract([]value{s.names["+"][0].value, in.operate("*", args...)})
 		}},

@@ -127,6 +127,7 @@ func (f *fractions) Inv(a *canon.Sum) *canon.Sum {
 func (f *fractions) AddScaled(dst []*canon.Sum, c *canon.Sum, src []*canon.Sum) {
 	for i, x := range src {
 		if !f.IsZero(x) {
+			fault.Poll(f.c.Context())
 			dst[i] = f.Add(dst[i], f.Mul(c, x))
 		}
 	}

@@ -23,24 +23,42 @@ func (t *translator) index(n node) string {
 	return fmt.Sprintf("t%03d", k)
 }
 
-func (t *translator) formula(nodes []node) {
+func (t *translator) formula(nodes []node) { t.sum(nodes, false) }
+
+// sum writes a formula. If indexed is set, its vectors get the index that VEST gives them.
+func (t *translator) sum(nodes []node, indexed bool) {
 	if n := len(nodes); n > 2 && nodes[n-2].text == "//" {
 		t.call(nodes[n-1], node{start: nodes[0].start, end: nodes[n-1].end, items: [][]node{nodes[:n-2]}})
 		return
 	}
-	for i := 0; i < len(nodes); i++ {
-		n := nodes[i]
-		switch {
-		case i+1 < len(nodes) && nodes[i+1].text == "[" && n.items == nil:
-			t.call(n, nodes[i+1])
-			i++
-		case n.text == "(" && len(n.items) == 1:
-			t.put(node{start: n.start, end: n.start + 1}, "(")
-			t.formula(n.items[0])
-			t.glue(n.closer(), ")")
-		default:
-			t.put(n, t.token(n))
+	for _, term := range terms(nodes) {
+		factors := factorsOf(term)
+		bearing := 0
+		for _, factor := range factors {
+			if s := t.factorShape(factor); s.carried || len(s.free) > 0 {
+				bearing++
+			}
 		}
+		for _, factor := range factors {
+			t.factor(factor)
+			if t.factorShape(factor).carried && (indexed || bearing > 1) {
+				t.list(factor[len(factor)-1].closer(), "[", []string{carriedIndex}, "]")
+			}
+		}
+	}
+}
+
+// factor writes a call, a bracket or one token.
+func (t *translator) factor(nodes []node) {
+	switch n := nodes[0]; {
+	case len(nodes) == 2:
+		t.call(n, nodes[1])
+	case n.text == "(" && len(n.items) == 1:
+		t.put(node{start: n.start, end: n.start + 1}, "(")
+		t.formula(n.items[0])
+		t.glue(n.closer(), ")")
+	default:
+		t.put(n, t.token(n))
 	}
 }
 
@@ -57,7 +75,7 @@ func (t *translator) token(n node) string {
 		return strings.TrimSuffix(n.text, ".")
 	case n.text == "==":
 		return "="
-	case n.text != "//" && op != "" && strings.Contains("+-*/^·×∇:|⊗", op):
+	case n.text != "//" && n.text != "->" && op != "" && strings.Contains("+-*/^·×∇:|⊗%", op):
 		return op
 	}
 	t.fail(n, "this part of Mathematica is not understood; write one formula to a statement")
@@ -116,10 +134,10 @@ func (t *translator) operator(name string, head, args node) {
 	if name == "dot" || name == "cross" {
 		usual = 2
 	}
-	items := args.items
+	items := t.withoutOptions(args).items
 	var indices []string
-	if len(items) == usual+1 {
-		indices = []string{t.index(t.single(items[usual], args))}
+	if len(items) == usual+1 && len(items[usual]) > 0 {
+		indices = t.resultIndices(items[usual])
 		items = items[:usual]
 	}
 	t.put(head, name)
@@ -127,6 +145,14 @@ func (t *translator) operator(name string, head, args node) {
 	for i, item := range items {
 		if i > 0 {
 			t.glue(head, ",")
+		}
+		// A vector on the left meets the later of two written indices, and one on the right the earlier.
+		if name == "dot" && len(t.shape(item).free) == 2 {
+			t.put(head, "transpose")
+			t.glue(head, "(")
+			t.formula(item)
+			t.glue(args.closer(), ")")
+			continue
 		}
 		t.formula(item)
 	}
@@ -136,10 +162,20 @@ func (t *translator) operator(name string, head, args node) {
 	}
 }
 
+// resultIndices reads the indices for the result of an operator. That of a derivative is written last.
+func (t *translator) resultIndices(item []node) (indices []string) {
+	for _, n := range slices.Backward(t.names(node{start: item[0].start, items: [][]node{item}})) {
+		indices = append(indices, t.index(n))
+	}
+	return indices
+}
+
 // indexed writes an object with its indices.
 func (t *translator) indexed(head, args node) {
-	_, object := t.objects[head.text]
-	if !object && len(head.text) > 3 && unicode.IsUpper(rune(head.text[0])) && len(args.items) > 0 && len(args.items[0]) > 1 {
+	_, defined := t.ranks[head.text]
+	short := utf8.RuneCountInString(scan.Letter(head.text)) <= 2
+	notIndex := func(item []node) bool { return len(item) != 1 || t.isObject(item[0].text) || item[0].text == `""` }
+	if !defined && !t.taken(head.text) && head.text != "leviC" && head.text != "delta" && (!short || slices.ContainsFunc(args.items, notIndex)) {
 		t.fail(head, "%s is not understood", head.text)
 	}
 	var indices []string
@@ -178,7 +214,7 @@ func (t *translator) derivative(head, args node) {
 		t.glue(head, "(")
 	}
 	t.put(head, "(")
-	t.formula(args.items[0])
+	t.sum(args.items[0], len(indices) > 0)
 	t.glue(args.closer(), ")")
 	for _, index := range indices {
 		t.glue(args.closer(), ",", index, ")")

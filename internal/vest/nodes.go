@@ -38,7 +38,7 @@ func (t *translator) sequence(depth int) []node {
 		case r == '"':
 			size = strings.IndexByte(rest[1:], '"') + 2
 			n.text = `""`
-		case strings.HasPrefix(rest, "//") || strings.HasPrefix(rest, "==") || strings.HasPrefix(rest, "<<"):
+		case strings.HasPrefix(rest, "//") || strings.HasPrefix(rest, "==") || strings.HasPrefix(rest, "<<") || strings.HasPrefix(rest, "->"):
 			n.text, size = rest[:2], 2
 		case unicode.IsDigit(r):
 			size = len(rest) - len(strings.TrimLeft(rest, "0123456789."))
@@ -78,7 +78,7 @@ func (t *translator) word(rest string) (word string, size int) {
 	for size < len(rest) {
 		r, n := utf8.DecodeRuneInString(rest[size:])
 		if name, _, ok := strings.Cut(rest[size:min(len(rest), size+24)], "]"); ok && strings.HasPrefix(name, `\[`) {
-			if op := map[string]string{"Cross": "×", "CenterDot": "·", "Del": "∇", "Times": "*"}[name[2:]]; op != "" {
+			if op := map[string]string{"Cross": "×", "CenterDot": "·", "Del": "∇", "Times": "*", "Equal": "==", "Rule": "->"}[name[2:]]; op != "" {
 				if size == 0 {
 					return op, len(name) + 1
 				}

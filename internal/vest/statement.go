@@ -34,7 +34,13 @@ func (t *translator) declaration(head, call node) bool {
 			t.put(n, "const", t.name(n))
 			t.out.End(n.end)
 		}
+	case "defineUserRules":
+		t.fail(head, "rules are not read; write each as an equation in nabla's own words: assume div B = 0")
 	case "setUnitVec":
+		// A second argument says how many derivatives of the length to know of, and all are known.
+		if last := len(call.items) - 1; last == 1 && len(call.items[1]) == 1 && unicode.IsDigit(rune(call.items[1][0].text[0])) {
+			call.items = call.items[:last]
+		}
 		for _, n := range t.names(call) {
 			depends, ok := t.objects[n.text]
 			if !ok {
@@ -47,6 +53,7 @@ func (t *translator) declaration(head, call node) bool {
 		if len(call.items) != 2 || len(call.items[0]) == 0 {
 			t.fail(call, "setIndEqual takes a name and a formula")
 		}
+		t.ranks[call.items[0][0].text] = t.shape(call.items[1]).rank()
 		t.formula(call.items[0])
 		t.put(head, ":=")
 		t.formula(call.items[1])
@@ -85,13 +92,19 @@ func (t *translator) declare(n node, depends dependence, middle func()) {
 func (t *translator) equation(s []node) {
 	n := len(s)
 	switch {
+	case s[0].text == "(" && len(s[0].items) == 1 && len(s[0].items[0]) > 2 && s[0].items[0][1].text == "=":
+		assignment := s[0].items[0]
+		t.equation(assignment)
+		t.out.End(s[0].end)
+		t.equation(slices.Concat(assignment[:1], s[1:]))
 	case n > 2 && s[1].text == "=":
+		t.ranks[s[0].text] = t.shape(s[2:]).rank()
 		t.put(s[0], t.name(s[0]), ":=")
 		t.formula(s[2:])
 	case n > 2 && s[n-2].text == "//" && s[n-1].text == "CheckTensorZero":
 		t.formula(s[:n-2])
 		t.put(s[n-1], "=", "0")
-	case n == 2 && s[0].text == "CheckTensorZero" && len(s[1].items) == 1:
+	case n == 2 && s[0].text == "CheckTensorZero" && len(t.withoutOptions(s[1]).items) == 1:
 		t.formula(s[1].items[0])
 		t.put(s[0], "=", "0")
 	default:
@@ -114,6 +127,7 @@ func (t *translator) object(head, call node) {
 	}
 	slots := strings.Split("ijklmnpqr"[:rank[0]-'0'], "")
 	whole := node{start: head.start, end: call.end}
+	t.ranks[name] = len(slots)
 	t.objects[name] = dependence{flags[0].text == "True", flags[1].text == "True"}
 	t.declare(whole, t.objects[name], func() {
 		t.put(whole, [...]string{"scalar", "vector", "tensor"}[min(len(slots), 2)], name)

@@ -20,12 +20,15 @@ type translator struct {
 	out     *scan.Writer
 	indices []string
 	objects map[string]dependence
+	ranks   map[string]int // of the objects and the definitions
+	taken   func(string) bool
+	shapes  map[int]shape // of the calls and the brackets, by where they start
 }
 
 // Translate reads a script, up to its first error. The function taken reports whether a name is
 // declared already.
 func Translate(file *source.File, taken func(string) bool) *scan.Translation {
-	t := &translator{file: file, out: scan.NewWriter(file), objects: map[string]dependence{}}
+	t := &translator{file: file, out: scan.NewWriter(file), objects: map[string]dependence{}, ranks: map[string]int{"x": 1, "v": 1}, taken: taken, shapes: map[int]shape{}}
 	statements, unreadable := t.statements()
 	// The coordinates are predefined in VEST.
 	for _, coordinate := range [][2]string{{"position", "x"}, {"velocity", "v"}} {
@@ -109,7 +112,7 @@ func (t *translator) single(item []node, in node) node {
 // names returns the names in a call's arguments, with or without braces.
 func (t *translator) names(call node) []node {
 	var list []node
-	for _, item := range call.items {
+	for _, item := range t.withoutOptions(call).items {
 		if n := t.single(item, call); n.text == "{" {
 			list = append(list, t.names(n)...)
 		} else if n.text != `""` {
@@ -117,4 +120,27 @@ func (t *translator) names(call node) []node {
 		}
 	}
 	return list
+}
+
+// harmless lists the options that only steer how VEST works or prints.
+var harmless = strings.Fields(`useForPrinting printProgress exportlist unitVec printSubs numLeviPairs maxPatternsToSub
+	randomFinalForm simplifyFunction`)
+
+// withoutOptions returns a call's arguments without those that are options, and refuses an option that has a meaning.
+func (t *translator) withoutOptions(call node) node {
+	call.items = slices.DeleteFunc(slices.Clone(call.items), func(item []node) bool {
+		if len(item) < 2 || item[1].text != "->" {
+			return false
+		}
+		switch name := item[0].text; {
+		case name == "userFormSpec":
+			t.fail(item[0], "userFormSpec is not read; in nabla's own words, give a field its form with let")
+		case name == "subsetSearch":
+			t.fail(item[0], "subsetSearch is not read; use nabla check --subsets")
+		case !slices.Contains(harmless, name):
+			t.fail(item[0], "the option %s is not understood; leave it out", name)
+		}
+		return true
+	})
+	return call
 }
