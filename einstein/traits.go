@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
 )
 
@@ -40,6 +41,10 @@ func (s *Symbol) sibling(name string, depends Space, traits Traits) *Symbol {
 	sibling := newSymbol(name, s.kind, s.rank, depends, s.group)
 	sibling.traits = traits
 	sibling.expr.complex = traits.Complex
+	if traits != (Traits{}) {
+		sibling.hash = exact.Mix(sibling.hash, exact.HashString(fmt.Sprint(traits)))
+		sibling.expr.hash = sibling.hash
+	}
 	return sibling
 }
 

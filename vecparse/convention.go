@@ -168,7 +168,8 @@ func (s *survey) velocity() string {
 			return len(item) == 1 && (item[0].Text == "x" || item[0].Text == "r")
 		}))
 	}
-	if s.declares("velocity") || !s.free(name) || !(derived && used || s.any(name, inPhaseSpace)) {
+	shown := derived && used || s.any(name, inPhaseSpace)
+	if s.declares("velocity") || !s.free(name) || !shown {
 		return ""
 	}
 	return name
@@ -201,6 +202,9 @@ func (s *survey) positions(coordinates map[string]bool) []string {
 			}
 		}
 		return nil
+	}
+	if x := s.position("x", coordinates["x"]); x != "" && !s.has(bold("r")) && s.position("r", coordinates["r"]) == bold("r") {
+		return []string{"position " + x, "r := |" + x + "|"}
 	}
 	for _, letter := range []string{"r", "x"} {
 		name := s.position(letter, coordinates[letter])

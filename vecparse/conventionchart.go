@@ -146,7 +146,8 @@ func (s *survey) curvedSystem() (statement, other string) {
 	for _, letter := range []string{"ρ", "s", "R", "Z", "φ", "θ"} {
 		turned := slices.ContainsFunc(spelled(letter), func(name string) bool { return s.any(name, func(m *mention) bool { return m.phase }) })
 		companion := signs["r"] == absent && signs["φ"] == telling && s.open(hatted("φ")) && !strings.Contains("φθ", letter)
-		if signs[letter] == standing && !(turned && strings.Contains("φθ", letter)) && !companion {
+		angle := turned && strings.Contains("φθ", letter)
+		if signs[letter] == standing && !angle && !companion {
 			signs[letter] = absent
 		}
 	}

@@ -94,6 +94,7 @@ func (g *guesser) defineTwins() (lines []string) {
 
 // search returns the ranks that fit as many of the statements as it can, or nil.
 func (g *guesser) search() map[string]ranks {
+	g.preferMatrices()
 	solution := g.solve(g.statements)
 	if solution != nil {
 		g.refuseSecondReading(solution)
@@ -113,6 +114,24 @@ func (g *guesser) search() map[string]ranks {
 		}
 	}
 	return solution
+}
+
+// preferMatrices takes a statement for one of matrices, if only so do its names keep their usual
+// ranks. Else Q Qᵀ would be a dyad wherever that fits.
+func (g *guesser) preferMatrices() {
+	for _, u := range g.unknowns {
+		g.taken[u.name] = 1 << u.usual
+	}
+	for _, parsed := range g.statements {
+		isMatrix := func(u unknown) bool {
+			return u.usual == 2 && slices.ContainsFunc(parsed.unknown, func(n *node) bool { return n.text == u.name })
+		}
+		alone := []*statement{parsed}
+		if !parsed.matrices && slices.ContainsFunc(g.unknowns, isMatrix) && !g.fits(alone) {
+			parsed.takeMatrices(true)
+			parsed.takeMatrices(g.fits(alone))
+		}
+	}
 }
 
 // solveLoosely is solve, where the last statement may be one of matrices, or have · after a scalar.

@@ -116,6 +116,35 @@ func TestPrompt(t *testing.T) {
 	s.enter(":load "+saved, "∇(∇·velocity_0)")
 }
 
+func TestSaveKeepsAnotherFile(t *testing.T) {
+	home := t.TempDir()
+	path := filepath.Join(home, "my work.nab")
+	if err := os.WriteFile(path, []byte("precious"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	holds := func(want string) {
+		t.Helper()
+		if got, _ := os.ReadFile(path); string(got) != want {
+			t.Errorf("the file holds %q, want %q", got, want)
+		}
+	}
+	s := onTerminal(t, []string{"NABLA_HISTORY=", "HOME=" + home})
+	s.expect("∇> ")
+	s.enter("vector a", "")
+	s.enter(`:save "~/my work.nab"`, "")
+	holds("precious")
+	s.enter(`:save! "~/my work.nab"`, "")
+	holds("vector a\n")
+	s.enter("scalar f", "")
+	s.enter(":save "+path, "")
+	holds("vector a\nscalar f\n")
+	s.enter("help", "Type a formula")
+	s.press("quit\r")
+	if err := s.command.Wait(); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestTerminalWrapsBetweenTerms(t *testing.T) {
 	s := onTerminal(t, []string{"NO_COLOR=1"}, "canon", "--format", "index", "vector u, B; curl(u×curl(u×B)); 12345")
 	lines := strings.Split(strings.TrimSpace(s.expect("12345")), "\r\n")

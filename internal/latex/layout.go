@@ -135,8 +135,9 @@ func (t *translator) dropRemarks(tokens []token) []token {
 		words, found := ahead.remark()
 		ends := len(ahead.rest) == 0 || isBreak(ahead.rest[0].text)
 		joins := len(words) > 0 && !slices.ContainsFunc(words, func(word string) bool { return !slices.Contains(connectives, word) })
+		ownRow := starts && ends && len(words) > 0
 		switch {
-		case !found || !apart && !(starts && ends && len(words) > 0) && !joins:
+		case !found || !apart && !ownRow && !joins:
 			out = append(out, c.take())
 			continue
 		case slices.ContainsFunc(words, func(word string) bool { return slices.Contains(conditions, word) }):

@@ -185,6 +185,9 @@ func (in *interpreter) define(head, body *node) {
 // lookup finds the definition of a name whose variances match, exactly or else by prefix.
 func (in *interpreter) lookup(n *node, variances []variance, env *scope) value {
 	all := env.find(n.text)
+	if all == nil && (n.text == "π" || n.text == "pi") {
+		return scalar(in.c.Symbol(einstein.Pi()))
+	}
 	if all == nil {
 		fault.Raisef("%s is not defined; a symbol is declared with `symbol %[1]s`", n.text)
 	}
