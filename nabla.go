@@ -88,6 +88,7 @@ type Options struct {
 	Of       string
 	Coords   string
 	Function string
+	Collect  string
 
 	Width  int  // if set, long sums are broken between terms to fit so many columns
 	Colour bool // whether each pair of dummy indices gets a terminal colour

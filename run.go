@@ -26,7 +26,9 @@ func (w *Workspace) Run(ctx context.Context, script string, options Options) ite
 			return
 		}
 		writer := options.writer()
-		for typed, err := range w.session.Run(ctx, script, options.engine()) {
+		settings := options.engine()
+		settings.Writes = writer.Writes
+		for typed, err := range w.session.Run(ctx, script, settings) {
 			if err != nil {
 				if !yield(nil, public(err)) {
 					return
@@ -131,6 +133,7 @@ func (o Options) engine() engine.Options {
 		Rank:             o.Rank,
 		Of:               o.Of,
 		Coords:           o.Coords,
+		Collect:          o.Collect,
 		Note:             func(n engine.Note) { o.Note(report.Note(n)) },
 		Progress:         o.Progress,
 		Record:           o.Record,

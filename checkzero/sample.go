@@ -22,6 +22,7 @@ type Sampler struct {
 	seed    exact.Stream
 	orders  map[*einstein.Symbol]int
 	tables  map[einstein.Factor][]place
+	sites   []*site
 }
 
 // A place says which Taylor coefficient a component of a factor is a multiple of.

@@ -37,7 +37,7 @@ func (env Env) Conjugate(e *Expr) *Expr {
 		case e.op == OpField:
 			return e.symbol.Conjugate().expr
 		}
-		return e.with(args...)
+		return e.With(args...)
 	})
 }
 
@@ -85,7 +85,7 @@ func (s *splitter) split(e *Expr) pair {
 			re = append(re, p[0])
 			im = append(im, p[1])
 		}
-		return pair{e.with(re...), e.with(im...)}
+		return pair{e.With(re...), e.With(im...)}
 	case e.op == OpProduct:
 		return s.product(e)
 	case e.Unfolded() != nil:
@@ -176,5 +176,5 @@ func (s *splitter) function(e *Expr) pair {
 		}
 		args[k] = p[0]
 	}
-	return pair{e.with(args...), Zero(0)}
+	return pair{e.With(args...), Zero(0)}
 }

@@ -73,17 +73,21 @@ type evaluator[T any] struct {
 	plan    *Plan
 	algebra Algebra[T]
 	known   map[*Expr]Dense[T]
+	orders  map[*Expr]int // of the known values, if there is no plan
 }
 
 // Evaluate returns the components of a planned formula, without expanding it.
 func Evaluate[T any](ctx context.Context, plan *Plan, algebra Algebra[T]) (result Dense[T], err error) {
 	defer fault.Catch(&err)
 	Cube[struct{}](plan.rank) // refuses a rank that is too high, before any work
-	v := &evaluator[T]{ctx, plan, algebra, map[*Expr]Dense[T]{}}
+	v := &evaluator[T]{ctx: ctx, plan: plan, algebra: algebra, known: map[*Expr]Dense[T]{}}
 	return v.value(plan.root, plan.order), nil
 }
 
 func (v *evaluator[T]) value(e *Expr, order int) Dense[T] {
+	if v.plan == nil {
+		return v.remembered(e, order)
+	}
 	most, keep := v.plan.shared[e]
 	if e.op == OpField {
 		most, keep = v.plan.symbols[e.symbol], true
@@ -185,4 +189,31 @@ func (s *Symbol) Components() (independent [][]int, which, sign []int) {
 		}
 	}
 	return independent, which, sign
+}
+
+// A Memo evaluates many formulas that have parts in common, and keeps the value of every part.
+type Memo[T any] struct{ evaluator[T] }
+
+// NewMemo returns a memo for one goroutine.
+func NewMemo[T any](ctx context.Context, algebra Algebra[T]) *Memo[T] {
+	return &Memo[T]{evaluator[T]{ctx: ctx, algebra: algebra, known: map[*Expr]Dense[T]{}, orders: map[*Expr]int{}}}
+}
+
+// Evaluate returns the components of a formula.
+func (m *Memo[T]) Evaluate(e *Expr) (result Dense[T], err error) {
+	defer fault.Catch(&err)
+	return m.value(e, 0), nil
+}
+
+// remembered is value without a plan. A part is evaluated again when more derivatives of it are needed.
+func (v *evaluator[T]) remembered(e *Expr, order int) Dense[T] {
+	t, ok := v.known[e]
+	if !ok || order > 0 && v.orders[e] < order {
+		t = v.compute(e, order)
+		v.known[e] = t
+		if order > 0 {
+			v.orders[e] = order
+		}
+	}
+	return t
 }

@@ -38,8 +38,8 @@ func (e *Expr) Symbols() []*Symbol {
 	return list
 }
 
-// with returns e with other operands of the same ranks.
-func (e *Expr) with(args ...*Expr) *Expr {
+// With returns e with other operands of the same ranks.
+func (e *Expr) With(args ...*Expr) *Expr {
 	switch {
 	case slices.Equal(args, e.args):
 		return e
@@ -98,6 +98,6 @@ func (env Env) Rewrite(e *Expr, change func(e *Expr, args []*Expr) *Expr) *Expr 
 		if changed := change(e, args); changed != nil {
 			return changed
 		}
-		return e.with(args...)
+		return e.With(args...)
 	})
 }

@@ -86,7 +86,7 @@ func (x *expander) expand(e *Expr) *series {
 			for i, s := range args {
 				coefs[i] = s.at(k)
 			}
-			return e.with(coefs...)
+			return e.With(coefs...)
 		})
 	case e.op == OpProduct:
 		return x.product(e, args)
@@ -124,7 +124,7 @@ func (x *expander) product(e *Expr, args []*series) *series {
 		share = func(i, left int) {
 			if i == len(args) {
 				x.poll()
-				terms = append(terms, e.with(chosen...))
+				terms = append(terms, e.With(chosen...))
 				if len(terms) > x.maxNodes()/len(args) {
 					fault.Limit("too many operations in a series", x.maxNodes(), "")
 				}
@@ -182,7 +182,7 @@ func (x *expander) compose(e *Expr, arg *series, lead int) *series {
 	rest := newSeries(0, 1, arg.high-lead, func(k int) *Expr { return arg.at(k + lead) })
 	// The derivatives are taken at a stand-in, so that no constructor folds the function away.
 	at := Plain("", General, 0, 0)
-	slopes, powers := []*Expr{e.with(append([]*Expr{at.expr}, e.args[1:]...)...)}, []*series{constant(one)}
+	slopes, powers := []*Expr{e.With(append([]*Expr{at.expr}, e.args[1:]...)...)}, []*series{constant(one)}
 	return newSeries(0, 0, endless, func(k int) *Expr {
 		for n := len(slopes); n <= k; n++ {
 			slopes = append(slopes, Scale(exact.Frac(1, int64(n)), x.Diff(slopes[n-1], at)))
@@ -209,7 +209,7 @@ func (x *expander) composeSeveral(e *Expr, args []*series) *series {
 				polynomials[i] = Add(0, Outer(polynomials[i], x.small.expr), arg.at(n))
 			}
 		}
-		slope := e.with(polynomials...)
+		slope := e.With(polynomials...)
 		for n := 1; n <= k; n++ {
 			slope = Scale(exact.Frac(1, int64(n)), x.Diff(slope, x.small))
 		}

@@ -1,8 +1,11 @@
 package identities
 
 import (
+	"slices"
+
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/render"
 	"github.com/nabla/nabla/levicivita"
 )
 
@@ -45,4 +48,32 @@ func (r *search) folds(all *columns) {
 			}
 		}
 	}
+}
+
+// spoken writes the block in terms that need no indices, if those span it.
+func (r *search) spoken() {
+	needsIndices := func(t canon.Term) bool { return r.unspeakable(t) > 0 }
+	var family columns
+	for pairs := 0; pairs <= 1 && slices.ContainsFunc(r.terms, needsIndices); pairs++ {
+		r.enumerate(&family, pairs)
+		var basis columns
+		for _, t := range append(slices.DeleteFunc(slices.Clone(family.terms), needsIndices), r.terms...) {
+			basis.add(t)
+		}
+		terms, ok := r.inBasis(basis.terms)
+		if !ok || slices.ContainsFunc(terms, needsIndices) {
+			continue
+		}
+		r.terms = terms
+		all := r.own()
+		for _, t := range slices.DeleteFunc(basis.terms, needsIndices) {
+			all.add(t)
+		}
+		r.improve(all.terms)
+	}
+}
+
+// NeedsIndices reports whether vector notation cannot say some term of a sum.
+func NeedsIndices(c *canon.Calc, s *canon.Sum) bool {
+	return slices.ContainsFunc(c.List(s).Parts(), func(p canon.Part) bool { return !render.Speakable(c.Info(p).Graph) })
 }

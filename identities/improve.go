@@ -26,12 +26,12 @@ func (r *search) unspeakable(t canon.Term) int {
 
 // score orders the forms of a block, the better first: by terms, then indices, factors, the size of
 // the coefficients, and the count of terms that the user did not write.
-func (r *search) score(f *exact.Prime, all []canon.Term, s support, scale residue) [5]int {
-	score := [5]int{len(s.columns)}
-	for i, j := range s.columns {
+func (r *search) score(f *exact.Prime, all []canon.Term, s exact.Support, scale residue) [5]int {
+	score := [5]int{len(s.Columns)}
+	for i, j := range s.Columns {
 		score[1] += r.unspeakable(all[j])
 		score[2] += factorCount(r.c, all[j])
-		if q, ok := f.Lift(f.Mul(s.coefs[i], scale)); ok {
+		if q, ok := f.Lift(f.Mul(s.Coefs[i], scale)); ok {
 			score[3] += q.Num().Bits() + q.Den().Bits()
 		} else {
 			score[3] += 64
@@ -51,27 +51,27 @@ func (r *search) improve(all []canon.Term) (minimal bool) {
 	}
 	m := newMatrix(r.c, r.Model, r.seed, all, r.rank)
 	f, n := m.f, len(all)
-	best, coefs, content := support{}, make([]exact.Rat, len(r.terms)), exact.Rat{}
+	best, coefs, content := exact.Support{}, make([]exact.Rat, len(r.terms)), exact.Rat{}
 	for j, t := range r.terms {
 		x, _ := f.FromRat(t.Coef)
-		best.columns, best.coefs, coefs[j], content = append(best.columns, j), append(best.coefs, x), t.Coef, content.GCD(t.Coef)
+		best.Columns, best.Coefs, coefs[j], content = append(best.Columns, j), append(best.Coefs, x), t.Coef, content.GCD(t.Coef)
 	}
 	given := best
 	withTarget := func(row []residue) []residue {
 		var x residue
-		for j, c := range given.coefs {
+		for j, c := range given.Coefs {
 			x = f.Add(x, f.Mul(c, row[j]))
 		}
 		return append(row, x)
 	}
 	scale, _ := f.FromRat(content.Inv())
 	bestScore, offers := r.score(f, all, best, scale), 0
-	offer := func(s support) {
+	offer := func(s exact.Support) {
 		if score := r.score(f, all, s, scale); slices.Compare(score[:], bestScore[:]) < 0 {
 			best, bestScore = s, score
 		}
 	}
-	probes := m.rows(probeRows)
+	probes := m.rows(exact.ProbeRows)
 	if probes == nil {
 		return false
 	}
@@ -83,22 +83,22 @@ func (r *search) improve(all []canon.Term) (minimal bool) {
 		return true
 	}
 	floor := 1
-	for ; floor <= min(3, len(best.columns)); floor++ {
-		if floor == 3 && (n > 4000*r.Effort || len(best.columns) == 3 && n > 400) {
+	for ; floor <= min(3, len(best.Columns)); floor++ {
+		if floor == 3 && (n > 4000*r.Effort || len(best.Columns) == 3 && n > 400) {
 			break
 		}
-		exactSearch(r.c.Context(), f, probes, floor, func(s support) bool { offer(s); offers++; return offers < 2000 })
-		if len(best.columns) == floor {
+		exact.Spanning(r.c.Context(), f, probes, floor, func(s exact.Support) bool { offer(s); offers++; return offers < 2000 })
+		if len(best.Columns) == floor {
 			break
 		}
 	}
-	if minimal = len(best.columns) <= floor; !minimal || len(best.columns) == 4 && n <= 400 {
+	if minimal = len(best.Columns) <= floor; !minimal || len(best.Columns) == 4 && n <= 400 {
 		if r.walk(m, withTarget, floor, coefs, offer) {
 			return true
 		}
-		minimal = len(best.columns) <= floor
+		minimal = len(best.Columns) <= floor
 	}
-	if !slices.Equal(best.columns, given.columns) && !r.adopt(all, best.columns) {
+	if !slices.Equal(best.Columns, given.Columns) && !r.adopt(all, best.Columns) {
 		return false
 	}
 	return minimal
@@ -106,7 +106,7 @@ func (r *search) improve(all []canon.Term) (minimal bool) {
 
 // walk searches the bases of a matrix, as far as the block's budget goes. It reports whether the
 // columns are independent, so that there is nothing to search.
-func (r *search) walk(m *matrix, withTarget func([]residue) []residue, floor int, coefs []exact.Rat, offer func(support)) bool {
+func (r *search) walk(m *matrix, withTarget func([]residue) []residue, floor int, coefs []exact.Rat, offer func(exact.Support)) bool {
 	t := m.echelon(r.budget)
 	if t == nil {
 		r.partial = true

@@ -28,6 +28,7 @@ const (
 	Short   Goal = iota // the fewest terms
 	Compact             // the fewest terms, where a term may have nested cross products
 	Unique              // the one form that all equal sums share
+	Spoken              // few terms, none of which needs indices, where there are such
 )
 
 // The sizes of a search at effort 1.
@@ -103,6 +104,10 @@ type search struct {
 func (r *search) run() {
 	if r.goal == Unique {
 		r.unique()
+		return
+	}
+	if r.goal == Spoken {
+		r.spoken()
 		return
 	}
 	if r.goal == Short && r.Model.Empty() && !r.bridged && r.plain() {

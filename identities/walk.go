@@ -19,8 +19,8 @@ type walk struct {
 	random exact.Stream
 	budget int // of entries updated
 	guide  *pursuit
-	best   support
-	offer  func(support) // sees each expression that is no longer than the best
+	best   exact.Support
+	offer  func(exact.Support) // sees each expression that is no longer than the best
 }
 
 func (w *walk) spent() bool {
@@ -28,14 +28,14 @@ func (w *walk) spent() bool {
 }
 
 // note looks at the present basis.
-func (w *walk) note() support {
-	var s support
+func (w *walk) note() exact.Support {
+	var s exact.Support
 	for i, row := range w.t.Rows {
 		if row[w.n] != 0 {
-			s.columns, s.coefs = append(s.columns, w.t.Pivots[i]), append(s.coefs, row[w.n])
+			s.Columns, s.Coefs = append(s.Columns, w.t.Pivots[i]), append(s.Coefs, row[w.n])
 		}
 	}
-	if w.best.columns == nil || len(s.columns) <= len(w.best.columns) {
+	if w.best.Columns == nil || len(s.Columns) <= len(w.best.Columns) {
 		w.best = s
 		w.offer(s)
 	}
@@ -150,10 +150,10 @@ func (w *walk) shake(used bool) {
 
 // descend exchanges until so many steps in a row have brought nothing shorter.
 func (w *walk) descend(patience int) {
-	for idle, length := 0, len(w.note().columns); idle < patience && length > 0; idle++ {
+	for idle, length := 0, len(w.note().Columns); idle < patience && length > 0; idle++ {
 		fault.Poll(w.ctx)
 		w.exchange()
-		if now := len(w.note().columns); now < length {
+		if now := len(w.note().Columns); now < length {
 			idle, length = -1, now
 		}
 	}
@@ -165,21 +165,21 @@ func (w *walk) run(rounds, floor int, coefs []exact.Rat) {
 	w.note()
 	w.descend(2)
 	w.guide = newPursuit(w, coefs)
-	for round, idle := 0, 0; idle < rounds && !w.spent() && len(w.best.columns) > floor; round, idle = round+1, idle+1 {
-		before := len(w.best.columns)
+	for round, idle := 0, 0; idle < rounds && !w.spent() && len(w.best.Columns) > floor; round, idle = round+1, idle+1 {
+		before := len(w.best.Columns)
 		switch {
 		case w.guide != nil && round%3 != 2:
 			w.enter(w.guide.next(round))
 		case round > 1:
-			w.enter(w.best.columns)
+			w.enter(w.best.Columns)
 			for range 1 + w.random.Below(3) {
 				w.shake(true)
 			}
 		}
-		if w.descend(10); len(w.best.columns) < before {
+		if w.descend(10); len(w.best.Columns) < before {
 			idle = -1
 		}
 	}
-	w.enter(w.best.columns)
+	w.enter(w.best.Columns)
 	w.descend(10)
 }

@@ -76,7 +76,8 @@ func (s *session) command(kind nabla.Command, name, short, example string) *cobr
 	}
 	switch kind {
 	case nabla.Simplify:
-		flags.BoolVar(&o.Compact, "compact", false, "also fold into nested cross products, curls and squares")
+		flags.BoolVar(&o.Compact, "compact", false, "search for the form that is least to read")
+		flags.StringVar(&o.Collect, "collect", "", "group the terms by the powers of this `name`")
 		flags.IntVar(&o.Effort, "effort", 1, "scale the search's fixed count of steps")
 	case nabla.Canon:
 		flags.BoolVar(&o.Unique, "unique", false, "print the normal form that all equal formulas share")

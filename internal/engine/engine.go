@@ -11,6 +11,7 @@ import (
 
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/internal/components"
+	"github.com/nabla/nabla/internal/form"
 	"github.com/nabla/nabla/internal/latex"
 	"github.com/nabla/nabla/internal/tensor"
 	"github.com/nabla/nabla/vecparse"
@@ -60,6 +61,10 @@ type Options struct {
 	Rank     *int
 	Of       string
 	Coords   string
+	Collect  string
+
+	// Writes reports whether a form can be printed, given the names that are taken. If it is nil, none can.
+	Writes func(f *form.Form, taken func(string) bool) bool
 
 	// Note receives the remarks that are not results. It must be set.
 	Note func(Note)

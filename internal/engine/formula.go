@@ -19,8 +19,8 @@ const (
 	maxSearched = 200_000
 )
 
-// A form is a formula on its way to being printed, with the stages that it went through.
-type form struct {
+// stages are those that a formula went through on its way to being printed.
+type stages struct {
 	identities.Shortened
 	expanded, reduced *canon.Sum // nil if the formula was found to vanish without them
 }
@@ -29,29 +29,33 @@ type form struct {
 func (s solver) formula(statement *vecparse.Statement) *Result {
 	e := s.explicit(statement.Sides[0])
 	how := cmp.Or(Command(statement.Form), s.Command)
-	if s.charted(e) {
-		result := &Result{Formula: s.chartedFormula(e, how == "compact" || how == Simplify)}
-		if s.Steps {
-			result.Readings = s.readings(statement)
-		}
-		s.scope.SetLast(e)
-		return result
-	}
-	f := s.canonical(e)
+	compact := how == "compact" || how == Simplify && s.Compact
+	text, plain := statement.AsWritten()
+	result := new(Result)
+	var f stages
 	switch {
-	case how == "compact" || how == Simplify && s.Compact:
-		f = s.shortest(e, f, identities.Compact)
-	case how == Simplify:
-		f = s.shortest(e, f, identities.Short)
-	case s.Unique && f.Sum.Len() > 0:
-		f = s.unique(e, f)
+	case s.charted(e):
+		result.Formula = s.chartedFormula(e, compact || how == Simplify)
+	case compact || how == Simplify:
+		result.Formula, f = s.simplest(e, wish{compact: compact, spoken: !statement.HasIndices(), unnamed: text})
+	default:
+		f = s.canonical(e)
+		if s.Unique && f.Sum.Len() > 0 {
+			f = s.unique(e, f)
+		}
+		result.Formula = &Formula{Sum: f.Sum, Minimal: f.Minimal}
+	}
+	result.Formula.Terse = compact
+	if _, named := s.scope.Defined(text); compact && plain && !named && s.Collect == "" {
+		result.Formula.Written = text
 	}
 	if f.Partial > 0 && !s.Unique {
 		s.note(Note{Kind: NotSearched, Count: f.Partial})
 	}
-	result := &Result{Formula: &Formula{Sum: f.Sum, Minimal: f.Minimal}}
 	if s.Steps {
 		result.Readings = s.readings(statement)
+	}
+	if s.Steps && f.Sum != nil {
 		result.Derivations = []Derivation{s.derivation(e, f)}
 	}
 	s.scope.SetLast(e)
@@ -67,13 +71,13 @@ func (s solver) matches(model checkzero.Model, sum *canon.Sum, e *einstein.Expr)
 // canonical returns the canonical form, which is zero for whatever vanishes. The zero test comes
 // first, since it may spare a huge expansion; but a formula that is expanded already is tested more
 // cheaply once its like terms have merged.
-func (s solver) canonical(e *einstein.Expr) form {
+func (s solver) canonical(e *einstein.Expr) stages {
 	zero := identities.Shortened{Sum: canon.Zero(e.Rank()), Minimal: true}
 	testFirst := !e.Flat() || !s.given.empty() || e.Irrational()
 	if testFirst && s.vanishes(e) {
-		return form{Shortened: zero}
+		return stages{Shortened: zero}
 	}
-	f := form{expanded: s.c.Expand(e)}
+	f := stages{expanded: s.c.Expand(e)}
 	f.reduced = s.reduce(f.expanded)
 	f.Sum = f.reduced
 	f.Minimal = f.Sum.Len() <= 1
@@ -88,7 +92,7 @@ func (s solver) canonical(e *einstein.Expr) form {
 }
 
 // shortest searches from the canonical form, and from the form before the assumptions were used.
-func (s solver) shortest(e *einstein.Expr, plain form, goal identities.Goal) form {
+func (s solver) shortest(e *einstein.Expr, plain stages, goal identities.Goal) stages {
 	f := plain
 	switch {
 	case f.Sum.Len() == 0:
@@ -113,13 +117,11 @@ func (s solver) shortest(e *einstein.Expr, plain form, goal identities.Goal) for
 
 func (s solver) shorten(sum *canon.Sum, goal identities.Goal) identities.Shortened {
 	short := identities.Shorten(s.c, sum, goal, s.search())
-	if goal != identities.Compact {
-		short.Sum = s.c.Cancel(short.Sum)
-	}
+	short.Sum = s.c.Cancel(short.Sum)
 	return short
 }
 
-func (s solver) unique(e *einstein.Expr, plain form) form {
+func (s solver) unique(e *einstein.Expr, plain stages) stages {
 	f := plain
 	f.Shortened = identities.Shorten(s.c, f.reduced, identities.Unique, s.search())
 	compound := func(p canon.Part) bool { return s.c.Info(p).Kind != canon.Contraction }
@@ -132,7 +134,7 @@ func (s solver) unique(e *einstein.Expr, plain form) form {
 // confirmed tests a result against the input at a fresh point. Where signs of roots or branches of
 // assumptions could have misled the search, the change that it made must pass the whole zero test.
 // If not, the plain canonical form is given instead.
-func (s solver) confirmed(e *einstein.Expr, f, plain form) form {
+func (s solver) confirmed(e *einstein.Expr, f, plain stages) stages {
 	if len(f.Used) > 0 && (!s.given.empty() || e.Irrational()) {
 		change := s.c.Expr(s.c.Sub(f.Sum, f.reduced))
 		if s.verdict(change).Verdict != checkzero.True {

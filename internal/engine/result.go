@@ -9,6 +9,7 @@ import (
 	"github.com/nabla/nabla/identities"
 	"github.com/nabla/nabla/internal/components"
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/form"
 	"github.com/nabla/nabla/internal/source"
 	"github.com/nabla/nabla/internal/tensor"
 	"github.com/nabla/nabla/vecparse"
@@ -46,7 +47,11 @@ func (r *Result) Calculate(ctx context.Context, work func(*canon.Calc)) error {
 
 // A Formula is a bare formula in the form that was asked for.
 type Formula struct {
+	// Form is how it is written. If that is nil, the Sum is written term by term.
+	Form    *form.Form
 	Sum     *canon.Sum
+	Terse   bool               // the least to read was asked for
+	Written string             // the input, if that is to be printed where it is less to read
 	Minimal bool               // no sum of expanded terms is shorter
 	System  *components.System // set if the sum has components of fields
 }

@@ -16,7 +16,7 @@ func (s solver) readings(statement *vecparse.Statement) []Reading {
 }
 
 // derivation returns the stages from a formula to its form.
-func (s solver) derivation(e *einstein.Expr, f form) Derivation {
+func (s solver) derivation(e *einstein.Expr, f stages) Derivation {
 	d := Derivation{Formula: e, Assuming: !s.given.empty()}
 	if f.Sum.Len() < LongFormula {
 		d.Result = f.Sum

@@ -18,6 +18,9 @@ import (
 
 // name writes a symbol. In LaTeX a vector is bold and a unit vector has a hat, unless it has indices.
 func (n *Notation) name(s *einstein.Symbol, indexed bool) string {
+	if text, found := n.standIns[s]; found {
+		return text
+	}
 	if n.Rename != nil {
 		return n.Rename(s)
 	}

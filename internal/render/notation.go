@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/form"
 )
 
 // A Style is a way to write formulas.
@@ -44,6 +45,9 @@ type phrase struct {
 	level level
 	rank  int
 	chain bool // a dot product that starts with a matrix, so it needs no brackets after a dot
+
+	// shape is the same as a form, if the notation is shaping.
+	shape *form.Form
 }
 
 // A Notation is a style, with what it must know of the user's names.
@@ -61,11 +65,17 @@ type Notation struct {
 	Second bool
 	// LetterForms has the LaTeX command for each Greek letter that is not to get the usual one.
 	LetterForms map[string]string
+
+	shaping  bool                        // whether phrases get their shapes
+	standIns map[*einstein.Symbol]string // the text for some symbols that have indices
 }
 
 func (n *Notation) taken(name string) bool { return n.Taken != nil && n.Taken(name) }
 
 func (n *Notation) bracket(text string) string {
+	if n.Style == LaTeX && strings.Contains(text, breakMark) {
+		return `\Bigl(` + text + `\Bigr)` // a line cannot be broken between \left and \right
+	}
 	if n.Style == LaTeX && (strings.Contains(text, `\frac`) || strings.Contains(text, `\left`)) {
 		return `\left(` + text + `\right)`
 	}
@@ -110,26 +120,59 @@ func (n *Notation) dot(a, b phrase) phrase {
 		right = n.bracket(right)
 	}
 	chain := a.chain || a.level != dotLevel && a.rank > 1
-	return phrase{left + n.pick("·", ".", `\cdot `) + right, dotLevel, a.rank + b.rank - 2, chain && a.rank > 1}
+	return phrase{
+		text:  left + n.pick("·", ".", `\cdot `) + right,
+		level: dotLevel,
+		rank:  a.rank + b.rank - 2,
+		chain: chain && a.rank > 1,
+		shape: joined(form.Dot, a, b),
+	}
 }
 
 func (n *Notation) doubleDot(a, b phrase) phrase {
-	return phrase{text: n.at(a, prefixLevel) + ":" + n.at(b, prefixLevel), level: dotLevel, rank: a.rank + b.rank - 4}
+	text := n.at(a, prefixLevel) + ":" + n.at(b, prefixLevel)
+	return phrase{text: text, level: dotLevel, rank: a.rank + b.rank - 4, shape: joined(form.DoubleDot, a, b)}
 }
 
 func (n *Notation) cross(a, b phrase) phrase {
 	if n.Style == ASCII {
 		return n.call("cross", a.text+", "+b.text, a.rank+b.rank-1)
 	}
-	return phrase{text: n.at(a, prefixLevel) + n.pick("×", "", `\times `) + n.at(b, prefixLevel), level: crossLevel, rank: a.rank + b.rank - 1}
+	text := n.at(a, prefixLevel) + n.pick("×", "", `\times `) + n.at(b, prefixLevel)
+	return phrase{text: text, level: crossLevel, rank: a.rank + b.rank - 1, shape: joined(form.Cross, a, b)}
 }
 
 func (n *Notation) transpose(a phrase) phrase {
-	return phrase{text: n.at(a, atomLevel) + n.pick("ᵀ", "^T", `^{\mathsf{T}}`), level: prefixLevel, rank: 2}
+	text := n.at(a, atomLevel) + n.pick("ᵀ", "^T", `^{\mathsf{T}}`)
+	return phrase{text: text, level: prefixLevel, rank: 2, shape: applied(form.Transpose, 0, a)}
+}
+
+func (n *Notation) trace(a phrase) phrase {
+	p := n.call("tr", a.text, 0)
+	p.shape = applied(form.Trace, 0, a)
+	return p
+}
+
+func (n *Notation) unitDyad() phrase {
+	p := phrase{text: n.pick("I", "I", `\mathsf{I}`), level: atomLevel, rank: 2}
+	if n.shaping {
+		p.shape = form.Of(einstein.Delta())
+	}
+	return p
 }
 
 // derive applies grad, div, curl or lap in a space, or the derivative in time.
 func (n *Notation) derive(op string, space einstein.Space, a phrase) phrase {
+	p := n.derivative(op, space, a)
+	for kind := form.Grad; kind <= form.Rate && a.shape != nil; kind++ {
+		if derivativeNames[kind] == op {
+			p.shape = applied(kind, space, a)
+		}
+	}
+	return p
+}
+
+func (n *Notation) derivative(op string, space einstein.Space, a phrase) phrase {
 	p := phrase{level: prefixLevel, rank: a.rank}
 	nabla, operand := n.pick("∇", "", `\nabla `), n.at(a, prefixLevel)
 	if space == einstein.V {

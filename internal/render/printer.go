@@ -1,19 +1,16 @@
 package render
 
 import (
-	"bytes"
 	"io"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"unicode"
 
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
-	"github.com/nabla/nabla/internal/source"
 )
 
 // A Printer writes sums. Failures are raised, as those of its Calc are.
@@ -97,7 +94,12 @@ func (p *Printer) Write(c *canon.Calc, w io.Writer, s *canon.Sum) {
 		return i
 	}
 	if p.Width > 0 || p.Style == LaTeX && !p.nested {
-		put(g.broken(c, order))
+		room := new(scratch)
+		put(g.broken(func(yield func([]byte) bool) {
+			for i := 0; i < s.Len() && yield(g.term(c, nil, order(i), room)); i++ {
+				fault.Poll(c.Context())
+			}
+		}))
 		return
 	}
 	// One wave of chunks is written out while the next is made.
@@ -137,65 +139,6 @@ func (p *Printer) Write(c *canon.Calc, w io.Writer, s *canon.Sum) {
 	}
 	writing.Wait()
 	fault.Raise(failure)
-}
-
-// leading turns " + a" into "a" and " - a" into "-a".
-func leading(term []byte) []byte {
-	if term[1] == '-' {
-		term[2] = '-'
-		return term[2:]
-	}
-	return term[3:]
-}
-
-// width estimates the columns that a term takes once its colours, or its LaTeX, have taken effect.
-func (g *page) width(term []byte) int {
-	text, n := string(term), 0
-	if g.Style != LaTeX {
-		for _, run := range strings.Split(text, "\x1b[") {
-			if n > 0 {
-				_, run, _ = strings.Cut(run, "m")
-			}
-			n += source.Width(run)
-		}
-		return n
-	}
-	for _, word := range []string{`\mathbf`, `\boldsymbol`, `\hat`, `\left`, `\right`, `\frac`, `\mathrm`, `\mathsf`, `\operatorname`, `\,`} {
-		text = strings.ReplaceAll(text, word, "")
-	}
-	for i, run := range strings.Split(text, `\`) {
-		if i > 0 {
-			run = "x" + strings.TrimLeftFunc(run, unicode.IsLetter)
-		}
-		n += len(run) - strings.Count(run, "{") - strings.Count(run, "}") - strings.Count(run, "^") - strings.Count(run, "_") - strings.Count(run, " ")
-	}
-	return n + 2
-}
-
-// broken writes the terms in lines.
-func (g *page) broken(c *canon.Calc, order func(int) int) []byte {
-	var lines [][]byte
-	column, width, room := 0, g.Width, new(scratch)
-	if g.Style == LaTeX {
-		width = latexWidth
-	}
-	for i := range g.list.Len() {
-		fault.Poll(c.Context())
-		term := g.term(c, nil, order(i), room)
-		size := g.width(term)
-		switch {
-		case i == 0:
-			lines, column = append(lines, leading(term)), size-2
-		case column+size >= width:
-			lines, column = append(lines, term[1:]), size+1
-		default:
-			lines[len(lines)-1], column = append(lines[len(lines)-1], term...), column+size
-		}
-	}
-	if g.Style != LaTeX || len(lines) == 1 {
-		return bytes.Join(lines, []byte("\n  "))
-	}
-	return []byte("\\begin{aligned}\n  &" + string(bytes.Join(lines, []byte(" \\\\\n  &\\quad "))) + "\n  \\end{aligned}")
 }
 
 // prepare writes each part once.
@@ -321,66 +264,4 @@ func (g *page) term(c *canon.Calc, out []byte, i int, room *scratch) []byte {
 		return g.fraction(append(out, " - "...), t.Coef.Abs(), top, bottom)
 	}
 	return g.fraction(append(out, " + "...), t.Coef.Abs(), top, bottom)
-}
-
-// fraction appends a positive coefficient times some factors over others.
-func (g *page) fraction(out []byte, coef exact.Rat, top, bottom []phrase) []byte {
-	if coef.IsInt() && len(bottom) == 0 {
-		return g.product(out, coef, top, true)
-	}
-	num, den := coef.Num(), coef.Den()
-	if g.Style == LaTeX {
-		// Plain scalars go above the line, and the rest after the fraction.
-		n := 0
-		for n < len(top) && top[n].level == atomLevel && top[n].rank == 0 {
-			n++
-		}
-		out = g.product(append(out, `\frac{`...), num, top[:n], true)
-		if out = append(out, "}{"...); len(bottom) == 1 && den.IsOne() {
-			out = append(append(out, bottom[0].text...), '}')
-		} else {
-			out = append(g.product(out, den, bottom, true), '}')
-		}
-		if n < len(top) {
-			out = g.product(append(out, ' '), exact.Int(1), top[n:], top[n].level != sumLevel)
-		}
-		return out
-	}
-	out = append(g.product(out, num, top, false), '/')
-	switch {
-	case len(bottom) == 0:
-		return append(out, g.number(den)...)
-	case len(bottom) == 1 && den.IsOne():
-		return append(out, g.at(bottom[0], atomLevel)...)
-	}
-	return append(g.product(append(out, '('), den, bottom, true), ')')
-}
-
-// product appends a whole number times factors. The last factor goes without brackets where that is clear.
-func (g *page) product(out []byte, number exact.Rat, factors []phrase, alone bool) []byte {
-	gap, start, bracketed := " ", len(out), false
-	if g.Style >= Python {
-		gap = "*"
-	} else if g.Style == LaTeX {
-		gap = `\, `
-	}
-	if !number.IsOne() || len(factors) == 0 {
-		out = append(out, g.number(number)...)
-	}
-	for i := range factors {
-		f := &factors[i]
-		if len(out) > start {
-			out = append(out, gap...)
-		}
-		last := i == len(factors)-1
-		dyad := i > 0 && factors[i-1].rank > 0
-		switch {
-		case f.level == atomLevel, f.level == prefixLevel && (last || f.text[0] == '|' && f.rank == 0),
-			last && f.level > sumLevel && !dyad && (f.rank > 0 && f.level > productLevel || !bracketed && (alone || f.level > productLevel)):
-			out = append(out, f.text...)
-		default:
-			out, bracketed = append(out, g.bracket(f.text)...), true
-		}
-	}
-	return out
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/form"
 )
 
 type label = einstein.Index
@@ -89,6 +90,9 @@ func (n *Notation) read(g einstein.Graph) *reader {
 		if v.phrase = n.symbol(f.Symbol); f.Symbol == einstein.Delta() {
 			v.phrase = r.identity()
 		}
+		if n.shaping {
+			v.shape = form.Of(f.Symbol)
+		}
 		for k := range labels {
 			switch bundle, odd := f.Bundle(k); {
 			case k >= rank+int(f.X):
@@ -115,7 +119,7 @@ func (n *Notation) read(g einstein.Graph) *reader {
 
 func (r *reader) identity() phrase {
 	r.failed = r.failed || r.taken("I")
-	return phrase{text: r.pick("I", "I", `\mathsf{I}`), level: atomLevel, rank: 2}
+	return r.unitDyad()
 }
 
 // toFront moves an own slot of v to the front, by a symmetry or a transpose, if that is possible.
@@ -143,7 +147,7 @@ func (r *reader) fold(v *vertex) bool {
 		v.derivs, v.spaces = slices.Delete(v.derivs, i, i+1), slices.Delete(v.spaces, i, i+1)
 	}
 	if len(v.own) == 2 && v.own[0] == v.own[1] {
-		v.phrase, v.own = r.call("tr", v.text, 0), nil
+		v.phrase, v.own = r.trace(v.phrase), nil
 		return true
 	}
 	for i, d := range v.derivs {
@@ -429,13 +433,13 @@ func (r *reader) loop(v *vertex, in, out label) piece {
 	for _, next := range r.chain(v, []label{out, in}) {
 		p = r.dot(p, next)
 	}
-	return piece{phrase: r.call("tr", p.text, 0)}
+	return piece{phrase: r.trace(p)}
 }
 
 func (r *reader) square(a, b phrase) piece {
 	r.failed = r.failed || a.text != b.text || r.complex
 	root := r.length(a.text)
-	return piece{phrase{text: root + r.pick("^2", "^2", "^{2}"), level: prefixLevel}, root}
+	return piece{phrase{text: root + r.pick("^2", "^2", "^{2}"), level: prefixLevel, shape: applied(form.Square, 0, a)}, root}
 }
 
 func (n *Notation) length(text string) string {

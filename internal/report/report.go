@@ -12,6 +12,7 @@ import (
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/internal/code"
 	"github.com/nabla/nabla/internal/engine"
+	"github.com/nabla/nabla/internal/form"
 	"github.com/nabla/nabla/internal/render"
 	"github.com/nabla/nabla/internal/tensor"
 )
@@ -107,22 +108,47 @@ func (p page) plain() *render.Printer {
 	return printer
 }
 
+// Writes reports whether the writer can print a form, given the names that are taken.
+func (w *Writer) Writes(f *form.Form, taken func(string) bool) bool {
+	printer := render.Printer{Notation: render.Notation{Style: w.Style, Taken: taken}}
+	return printer.CanWrite(f)
+}
+
+// written returns a formula as text.
+func (p page) written(printer *render.Printer, f *engine.Formula) string {
+	if f.System != nil {
+		printer.Component = componentsOf(f.System)
+	}
+	if f.Form == nil {
+		return printer.String(p.c, f.Sum)
+	}
+	return printer.Form(f.Form, f.Terse)
+}
+
 func (p page) formula(f *engine.Formula) {
-	p.Terms = f.Sum.Len()
+	if f.Form != nil {
+		p.Terms = len(f.Form.Terms())
+	} else {
+		p.Terms = f.Sum.Len()
+	}
 	p.Minimal = f.Minimal
 	p.record.Terms = &p.Terms
 	p.record.Minimal = &p.Minimal
 	printer := p.screen()
-	if f.System != nil {
-		printer.Component = componentsOf(f.System)
-	}
-	if p.Terms < engine.LongFormula {
-		p.text(printer.String(p.c, f.Sum))
-		return
-	}
-	printer.Taken = p.result.Names.Clone().Has
-	p.long = func(ctx context.Context, w io.Writer) error {
-		return p.result.Calculate(ctx, func(c *canon.Calc) { printer.Write(c, w, f.Sum) })
+	switch {
+	case f.Written != "" && p.Style == render.Text && (p.Terms >= engine.LongFormula || form.Measure(f.Written) < form.Measure(p.written(p.printer(), f))):
+		p.Terms = form.CountTerms(f.Written)
+		p.text(f.Written)
+	case f.Form != nil || p.Terms < engine.LongFormula:
+		p.text(p.written(printer, f))
+	default:
+		if f.System != nil {
+			printer.Component = componentsOf(f.System)
+		}
+		printer.Taken = p.result.Names.Clone().Has
+		p.long = func(ctx context.Context, w io.Writer) error {
+			return p.result.Calculate(ctx, func(c *canon.Calc) { printer.Write(c, w, f.Sum) })
+		}
 	}
 }
 

@@ -50,5 +50,9 @@ func (p page) derivation(last string, d engine.Derivation) {
 	for _, identity := range d.Identities {
 		p.step(printer.String(p.c, identity), "0", why)
 	}
+	if f := p.result.Formula; f != nil && f.Form != nil && printer.CanWrite(f.Form) {
+		next(printer.Form(f.Form, f.Terse), "the result")
+		return
+	}
 	stage(d.Result, "the result")
 }

@@ -1,34 +1,33 @@
-package identities
+package exact
 
 import (
 	"context"
 	"math"
 	"slices"
 
-	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
 )
 
-// This file seeks few columns of a matrix that span a target. It knows nothing of terms.
+// This file seeks few columns of a matrix that span a target.
 
-// A support is a set of columns, with the target's coefficients on them.
-type support struct {
-	columns []int
-	coefs   []residue
+// A Support is a set of columns, with the target's coefficients on them.
+type Support struct {
+	Columns []int
+	Coefs   []Residue
 }
 
-// probeRows is how many random rows the exact search takes: four to solve for three coefficients and
+// ProbeRows is how many random rows the exact search takes: four to solve for three coefficients and
 // hash on, and two more that a false match would have to meet as well.
-const probeRows = 6
+const ProbeRows = 6
 
-// exactSearch calls found on the sets of size columns, for size up to 3, that span the target with no
+// Spanning calls found on the sets of size columns, for size up to 3, that span the target with no
 // coefficient zero. Each row holds the columns and then the target. It stops when found says so.
 //
 // Modulo the target and any size-2 of the columns, the other two are parallel. So columns are hashed
 // by their direction in that quotient, and only those that collide are tried.
-func exactSearch(ctx context.Context, f *exact.Prime, rows [][]residue, size int, found func(support) bool) {
+func Spanning(ctx context.Context, f *Prime, rows [][]Residue, size int, found func(Support) bool) {
 	n := len(rows[0]) - 1
-	quotient := func(rows [][]residue, by int, out [][]residue) [][]residue {
+	quotient := func(rows [][]Residue, by int, out [][]Residue) [][]Residue {
 		for i := range out {
 			clear(out[i])
 			f.AddScaled(out[i], rows[len(rows)-1][by], rows[i][:len(out[i])])
@@ -36,26 +35,26 @@ func exactSearch(ctx context.Context, f *exact.Prime, rows [][]residue, size int
 		}
 		return out
 	}
-	matrix := func(height, width int) [][]residue {
-		return slices.Collect(slices.Chunk(make([]residue, height*width), width))
+	matrix := func(height, width int) [][]Residue {
+		return slices.Collect(slices.Chunk(make([]Residue, height*width), width))
 	}
 	try := func(columns ...int) bool {
-		e := exact.Echelon[residue]{Field: f}
+		e := Echelon[Residue]{Field: f}
 		for _, row := range rows {
-			small := make([]residue, 0, 4)
+			small := make([]Residue, 0, 4)
 			for _, j := range columns {
 				small = append(small, row[j])
 			}
 			e.Add(append(small, row[n]))
 		}
-		s := support{columns, make([]residue, len(columns))}
+		s := Support{columns, make([]Residue, len(columns))}
 		for i, j := range e.Pivots {
 			if j == len(columns) {
 				return true
 			}
-			s.coefs[j] = e.Rows[i][len(columns)]
+			s.Coefs[j] = e.Rows[i][len(columns)]
 		}
-		return slices.Contains(s.coefs, 0) || found(s)
+		return slices.Contains(s.Coefs, 0) || found(s)
 	}
 	reduced := quotient(rows[:4], n, matrix(3, n))
 	if size == 1 {
@@ -66,9 +65,9 @@ func exactSearch(ctx context.Context, f *exact.Prime, rows [][]residue, size int
 		}
 		return
 	}
-	table, scratch, plane := make([]int32, 4<<exactLog(n)), make([]residue, n), matrix(2, n)
+	table, scratch, plane := make([]int32, 4<<exactLog(n)), make([]Residue, n), matrix(2, n)
 	// pairs tries the parallel pairs among the first m columns of a plane.
-	pairs := func(plane [][]residue, m int, with ...int) bool {
+	pairs := func(plane [][]Residue, m int, with ...int) bool {
 		slope, mask := plane[1][:m], uint64(4<<exactLog(m)-1)
 		f.InvAll(slope, scratch)
 		clear(table[:mask+1])
@@ -103,8 +102,8 @@ func exactSearch(ctx context.Context, f *exact.Prime, rows [][]residue, size int
 func exactLog(n int) int { return math.Ilogb(float64(n) + 1) }
 
 // dependent reports whether two or three columns have a vanishing determinant in the first rows.
-func dependent(f *exact.Prime, rows [][]residue, a, b int, third []int) bool {
-	minor := func(i, j int) residue { return f.Sub(f.Mul(rows[i][a], rows[j][b]), f.Mul(rows[i][b], rows[j][a])) }
+func dependent(f *Prime, rows [][]Residue, a, b int, third []int) bool {
+	minor := func(i, j int) Residue { return f.Sub(f.Mul(rows[i][a], rows[j][b]), f.Mul(rows[i][b], rows[j][a])) }
 	if len(third) == 0 {
 		return minor(0, 1) == 0
 	}
