@@ -3,6 +3,9 @@ package nabla_test
 import (
 	"context"
 	"io"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/nabla/nabla"
@@ -50,5 +53,20 @@ func TestThreadsGiveTheSameBytes(t *testing.T) {
 				t.Errorf("%s of %s differs between 1 and 5 threads", command, job.Name)
 			}
 		}
+	}
+}
+
+func BenchmarkDerivations(b *testing.B) {
+	files, _ := filepath.Glob("testdata/derivations/*.nab") // the pattern is well formed
+	for _, file := range files {
+		script, err := os.ReadFile(file)
+		if err != nil {
+			b.Fatal(err)
+		}
+		b.Run(strings.TrimSuffix(filepath.Base(file), ".nab"), func(b *testing.B) {
+			for range b.N {
+				b.ReportMetric(float64(only(b, string(script), nabla.Options{}).Terms), "terms")
+			}
+		})
 	}
 }

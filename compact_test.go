@@ -1,6 +1,7 @@
 package nabla_test
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -115,7 +116,7 @@ func TestFormsReadBackInEachFormat(t *testing.T) {
 			t.Skip("too slow to read back")
 		}
 		w := nabla.New()
-		if _, err := w.Simplify(t.Context(), fmt.Sprintf("%soriginal := %s", declarations, formula)); err != nil {
+		if _, err := w.Simplify(context.Background(), fmt.Sprintf("%soriginal := %s", declarations, formula)); err != nil {
 			t.Fatal(err)
 		}
 		if options.Format == nabla.LaTeX {
@@ -123,7 +124,7 @@ func TestFormsReadBackInEachFormat(t *testing.T) {
 		} else {
 			printed = "original = " + printed
 		}
-		if got, err := w.Check(t.Context(), printed); got != nabla.True {
+		if got, err := w.Check(context.Background(), printed); got != nabla.True {
 			t.Fatalf("%s with %+v\n%s\nis %s: %v", formula, options, printed, got, err)
 		}
 	})

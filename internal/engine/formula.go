@@ -36,6 +36,7 @@ func (s solver) formula(statement *vecparse.Statement) *Result {
 	switch {
 	case s.charted(e):
 		result.Formula = s.chartedFormula(e, compact || how == Simplify)
+		s.inComponents(result.Formula, compact)
 	case compact || how == Simplify:
 		result.Formula, f = s.simplest(e, wish{compact: compact, spoken: !statement.HasIndices(), unnamed: text})
 	default:

@@ -57,7 +57,7 @@ func (s solver) simplest(e *einstein.Expr, w wish) (*Formula, stages) {
 	if found && opened.Sum.Len() < LongFormula {
 		sums = append(sums, opened.Sum)
 	}
-	if kept != nil && (sums == nil || folder.Size(kept) <= folder.Size(opened.Sum) && kept.Len() <= opened.Sum.Len()) {
+	if kept != nil && (sums == nil || kept.Len() <= opened.Sum.Len() && !muchLess(folder.Size(opened.Sum), folder.Size(kept))) {
 		sums = slices.Insert(sums, 0, kept)
 	} else if kept != nil {
 		sums = append(sums, kept)
@@ -75,6 +75,9 @@ func (s solver) simplest(e *einstein.Expr, w wish) (*Formula, stages) {
 	return &Formula{Sum: opened.Sum, Minimal: opened.Minimal}, opened
 }
 
+// muchLess reports whether a size is so far below another that opening a whole is worth it.
+func muchLess(opened, kept int) bool { return 8*opened < 7*kept }
+
 // forms returns those of some equal sums, the best first.
 func (s solver) forms(folder *fold.Folder, sums []*canon.Sum, kept *canon.Sum, opened stages, w wish) (list []*form.Form) {
 	if sums == nil {
@@ -88,8 +91,12 @@ func (s solver) forms(folder *fold.Folder, sums []*canon.Sum, kept *canon.Sum, o
 	}
 	if w.compact {
 		starts := slices.Clone(sums)
-		if !s.given.empty() && opened.expanded != nil && opened.expanded.Len() <= fewOpened && !opened.expanded.Equal(opened.Sum) {
-			starts = append(starts, s.c.Cancel(opened.expanded))
+		if !s.given.empty() && opened.expanded != nil {
+			for _, sum := range []*canon.Sum{s.reduce(opened.expanded), s.c.Cancel(opened.expanded)} {
+				if sum.Len() <= fewOpened && !slices.ContainsFunc(starts, sum.Equal) {
+					starts = append(starts, sum)
+				}
+			}
 		}
 		withinLimits(fault.Try(func() { list = folder.Compact(starts...) }))
 	}
@@ -143,7 +150,7 @@ func (s solver) aroundWholes(folder *fold.Folder, e *einstein.Expr) (best *canon
 			if len(fewer) == 0 || len(fewer) >= maxReopened || best.Len() > maxSpoken {
 				continue
 			}
-			if other := folder.Around(fewer); other.Len() <= best.Len() && folder.Size(other) < folder.Size(best) {
+			if other := folder.Around(fewer); other.Len() <= best.Len() && muchLess(folder.Size(other), folder.Size(best)) {
 				best, wholes = other, fewer
 			}
 		}
@@ -173,4 +180,19 @@ func (s solver) opened(e *einstein.Expr, kept *canon.Sum, w wish) (f stages, fou
 		return f, true
 	}
 	return s.confirmed(e, spoken, f), true
+}
+
+// inComponents gives a sum of components its form. To the folder they are unrelated scalars.
+func (s solver) inComponents(f *Formula, compact bool) {
+	if !compact && s.Collect == "" || f.Sum.Len() == 0 || f.Sum.Len() >= LongFormula {
+		return
+	}
+	e := s.c.Expr(f.Sum)
+	folder := fold.New(s.c, e, fold.Options{Search: identities.Options{Effort: s.Effort}})
+	for _, written := range s.forms(folder, []*canon.Sum{f.Sum}, nil, stages{}, wish{compact: compact}) {
+		if s.writes(written) && fault.Must(checkzero.Model{}.Vanishes(s.ctx, einstein.Sub(written.Expr(), e))) {
+			f.Form = written
+			return
+		}
+	}
 }

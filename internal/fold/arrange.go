@@ -41,7 +41,9 @@ func newArranger(loose bool, inputs ...*form.Form) *arranger {
 			continue
 		}
 		for _, t := range input.Terms() {
-			a.places[a.like(t.Form).hash] = len(a.runs)
+			if _, placed := a.places[a.like(t.Form).hash]; !placed {
+				a.places[a.like(t.Form).hash] = len(a.runs)
+			}
 			a.runs = append(a.runs, spread(t.Form)...)
 			t.Form.Has(func(part *form.Form) bool {
 				hash := a.like(part).hash

@@ -142,6 +142,8 @@ func (s *search) divide(terms []form.Term, h head, partner form.Term) ([]form.Te
 	if len(left)+2 > len(terms) {
 		return nil, false
 	}
+	s.depth++
+	defer func() { s.depth-- }()
 	quotient = s.factor(quotient)
 	if len(quotient) == 0 {
 		return nil, false

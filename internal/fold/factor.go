@@ -13,6 +13,7 @@ import (
 const (
 	fewTerms   = 10 // up to which several moves are followed to their ends, and sums are divided out
 	movesTried = 3
+	maxDepth   = 7 // of gatherings inside one another, which the spellings of one value could make endless
 )
 
 // A gathering is the terms of a sum that share a head, by their places, with what it acts on in each.
@@ -26,7 +27,8 @@ type gathering struct {
 func (s *search) factor(terms []form.Term) []form.Term {
 	fault.Poll(s.c.Context())
 	terms = s.merge(terms)
-	if len(terms) < 2 {
+	s.work += len(terms)
+	if len(terms) < 2 || s.depth >= maxDepth || s.work > 2*s.budget {
 		return terms
 	}
 	rank := terms[0].Form.Rank()
@@ -85,7 +87,7 @@ func (s *search) sweep(terms []form.Term, shared []gathering) [][]form.Term {
 	var gathered []form.Term
 	failures := 0
 	for _, g := range shared {
-		if failures > movesTried || s.work > 3*s.budget {
+		if failures > movesTried || s.work > 2*s.budget {
 			break
 		}
 		if slices.ContainsFunc(g.places, func(place int) bool { return slices.Contains(taken, place) }) {
@@ -116,7 +118,9 @@ func remainder(terms []form.Term, without []int) (rest []form.Term) {
 
 // gather returns the head of a gathering on the sum of its rests: one term, or none if that is zero.
 func (s *search) gather(g gathering) []form.Term {
+	s.depth++
 	inner := s.factor(g.rests)
+	s.depth--
 	if len(inner) == 0 {
 		return nil
 	}

@@ -24,6 +24,7 @@ type search struct {
 	*Folder
 	classes
 	budget    int
+	depth     int
 	words     []*word
 	constants map[string]*form.Form // those that each name has for factors
 	names     []*form.Form

@@ -38,8 +38,17 @@ func isSum(e *einstein.Expr) bool { return e.Op() == einstein.OpSum && len(e.Arg
 // nestsSum reports whether a formula has a sum under some other operation.
 func nestsSum(e *einstein.Expr) bool {
 	return slices.ContainsFunc(e.Args(), func(arg *einstein.Expr) bool {
-		return isSum(arg) && e.Op() != einstein.OpSum || nestsSum(arg)
+		length := e.Op() == einstein.OpPower && lengthOf(e) != nil // which is a whole by itself
+		return !length && (isSum(arg) && e.Op() != einstein.OpSum || nestsSum(arg))
 	})
+}
+
+func hasDenominator(e *einstein.Expr) bool {
+	if e.Op() == einstein.OpPower {
+		q, _ := e.Args()[1].Rat()
+		return q.Sign() < 0
+	}
+	return slices.ContainsFunc(e.Args(), hasDenominator)
 }
 
 // isDisplacement reports whether a formula is a coordinate less some other names, as x - q is.
@@ -79,6 +88,15 @@ func (f *Folder) Wholes() (list []Whole) {
 	return list
 }
 
+// lengthOf returns what a power is one of the square of, or nil.
+func lengthOf(power *einstein.Expr) *einstein.Expr {
+	base := power.Args()[0]
+	if factors := base.Args(); base.Op() == einstein.OpProduct && len(factors) == 2 && factors[0].Hash() == factors[1].Hash() {
+		return factors[0]
+	}
+	return nil
+}
+
 // shielded returns what a power or a function keeps whole, although expanding would open it.
 func shielded(e *einstein.Expr) (list []*einstein.Expr) {
 	args := e.Args()
@@ -86,17 +104,16 @@ func shielded(e *einstein.Expr) (list []*einstein.Expr) {
 		if q, _ := args[1].Rat(); q.IsInt() && q.Sign() > 0 {
 			return nil
 		}
-		inner := args[0].Args()
-		if args[0].Op() == einstein.OpProduct && len(inner) == 2 && inner[0].Hash() == inner[1].Hash() && within(inner[0], maxWhole) {
-			if isSum(inner[0]) || nestsSum(inner[0]) || len(inner[0].Args()) > 2 {
-				return inner[:1]
+		if inner := lengthOf(e); inner != nil {
+			if within(inner, maxWhole) && (isSum(inner) || nestsSum(inner) || len(inner.Args()) > 2) {
+				return []*einstein.Expr{inner}
 			}
 			return nil
 		}
 	}
 	for _, arg := range args {
 		splits := e.Op() != einstein.OpPower && e.Function() == function.With(function.Logarithmic) && arg.Op() == einstein.OpProduct && len(arg.Labels()) == 0
-		if within(arg, maxWhole) && (splits || nestsSum(arg)) {
+		if within(arg, maxWhole) && (splits || nestsSum(arg) || e.Op() == einstein.OpPower && isSum(arg) && hasDenominator(arg)) {
 			list = append(list, arg)
 		}
 	}

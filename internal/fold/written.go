@@ -75,6 +75,10 @@ func (w transcriber) operation(e *einstein.Expr) form.Term {
 		for i, arg := range args {
 			terms = append(terms, w.write(arg).Times(e.Coef(i)))
 		}
+		// A formula keeps its number last, wherever it stood. It is likelier 1 - f than -f + 1.
+		if last := len(terms) - 1; last > 0 && terms[last].Form.Kind == form.One && terms[last].Coef.Sign() > 0 {
+			toFront(terms, last)
+		}
 		return form.Add(e.Rank(), terms...).Term()
 	case einstein.OpProduct:
 		return w.product(e)

@@ -111,7 +111,7 @@ func (w *formWriter) raise(base *form.Form, q exact.Rat) phrase {
 		return w.power(piece{phrase: w.write(base)}, q)
 	}
 	operand := w.write(base.Args[0])
-	if !w.terse && operand.rank == 2 && q.IsOne() {
+	if operand.rank == 2 && q.IsOne() && (!w.terse || base.Args[0].Size() == 1) {
 		return w.doubleDot(operand, operand)
 	}
 	if !w.terse || operand.rank != 1 || !q.IsInt() {
