@@ -103,7 +103,7 @@ func TestPrompt(t *testing.T) {
 	if err := s.command.Wait(); err != nil {
 		t.Fatal(err)
 	}
-	if got, want := run(t, "nabla run "+saved), "∇(∇·velocity_0) - ∇²velocity_0\n0\nf ∇×A - A×∇f\n|A|^2\n"; got != want {
+	if got, want := run(t, "nabla run "+saved), "∇(∇·velocity_0) - ∇²velocity_0\n0\n∇f×A + f ∇×A\n|A|^2\n"; got != want {
 		t.Errorf("the saved script gives %q, want %q", got, want)
 	}
 	s = onTerminal(t, env)
