@@ -117,6 +117,9 @@ func (w *rewriter) term(rules []*rule, t Term, rank int) *Sum {
 
 // replacement returns what a rule makes of a part times the rule's cofactor, or nil.
 func (w *rewriter) replacement(r *rule, part Part) *Sum {
+	if !slices.ContainsFunc(w.Info(part).Graph.Factors, func(f einstein.Factor) bool { return extends(f, r.pattern.Factors[0]) }) {
+		return nil
+	}
 	value, ok := w.known[ruleAt{r, part}]
 	if ok {
 		return value

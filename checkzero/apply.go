@@ -151,8 +151,8 @@ func (p *point[T]) power(e *einstein.Expr, value func(*einstein.Expr) []T) []T {
 
 // generic reports whether the point is drawn from so many that a coincidence is an identity.
 func (p *point[T]) generic() bool {
-	_, ok := any(p.f).(modular)
-	return ok
+	_, small := any(p.f).(reals)
+	return !small
 }
 
 // countSign notes a radicand whose sign is left to chance.

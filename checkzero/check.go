@@ -12,6 +12,7 @@
 package checkzero
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -41,7 +42,10 @@ type Result struct {
 }
 
 // A Model is an immutable list of assumptions. The zero value has none.
-type Model struct{ assumptions []assumption }
+type Model struct {
+	assumptions []*assumption
+	findings    *findings // shared with the models that come of this one
+}
 
 // Empty reports whether the model has no assumptions.
 func (m Model) Empty() bool { return len(m.assumptions) == 0 }
@@ -64,7 +68,15 @@ func (m Model) Assume(ctx context.Context, left, right *einstein.Expr) (next Mod
 			return m, errors.New("this assumption can never hold")
 		}
 	}
-	next = Model{append(slices.Clip(m.assumptions), a)}
+	next = Model{append(slices.Clip(m.assumptions), &a), cmp.Or(m.findings, new(findings))}
+	a.serial = next.findings.serials.Add(1)
+	a.governs = governed(a.zero)
+	if f := evolving(a.zero); f != nil && !slices.ContainsFunc(m.assumptions, func(other *assumption) bool { return other.evolves == f }) {
+		a.evolves = f
+	}
+	if a.evolves != nil && !slices.ContainsFunc(m.assumptions, func(other *assumption) bool { return other.evolves == nil }) {
+		return next, nil // evolution equations alone can always be met
+	}
 	t := newTest(ctx, einstein.Zero(0), next.system(a.symbols))
 	if t.system != nil {
 		err = fault.Try(func() { _, _, err = t.attempt(t.system.rankings()[0], 1, 0); fault.Raise(err) })
@@ -143,6 +155,7 @@ type test struct {
 	plan    *einstein.Plan
 	system  *system
 	purpose purpose
+	inner   *frame // of the solver, which may need fewer variables
 }
 
 func newTest(ctx context.Context, e *einstein.Expr, s *system) *test {
@@ -152,6 +165,10 @@ func newTest(ctx context.Context, e *einstein.Expr, s *system) *test {
 		spaces |= s.spaces
 	}
 	t.frame = newFrame(ctx, spaces)
+	t.inner = t.frame
+	if s != nil && s.within(spaces) != spaces {
+		t.inner = newFrame(ctx, s.within(spaces))
+	}
 	return t
 }
 
@@ -240,6 +257,26 @@ func (t *test) further(ranking []*einstein.Symbol) outcome {
 	return o
 }
 
+// regular reports whether the system has no hidden conditions, so that every point extends.
+func (t *test) regular(ranking []*einstein.Symbol) bool {
+	return once(&t.system.findings.regular, t.system.question(t.inner.spaces, ranking), func() (regular bool) {
+		plain := &test{frame: t.inner, inner: t.inner, e: einstein.Zero(0), system: t.system}
+		plain.plan = einstein.NewPlan(plain.e, 0)
+		for seed := range uint64(4) {
+			var s *solver[residue]
+			err := fault.Try(func() {
+				s = fault.Must(meet(plain, newPoint[residue](t.inner, modular{plain.prime(seed), seed}), ranking, lookAhead, seed))
+				regular = !s.widened && !s.degenerate && s.involutive()
+			})
+			fault.Poll(t.ctx)
+			if !undefined(err) {
+				break
+			}
+		}
+		return regular
+	})
+}
+
 // underAssumptions runs the test on each branch of solutions that some ranking of the fields finds.
 func (t *test) underAssumptions() outcome {
 	result, proved, doubt := outcome{err: errUnsolved}, false, false
@@ -252,7 +289,7 @@ func (t *test) underAssumptions() outcome {
 		}
 		o := t.run(ranking, 0)
 		seen[o.shape] = true
-		if o.status == differed {
+		if o.status == differed && !t.regular(ranking) {
 			o = t.further(ranking)
 			doubt = doubt || o.status == unknownStatus && !o.degenerate
 		}
@@ -304,7 +341,13 @@ func meet[T any](t *test, p *point[T], ranking []*einstein.Symbol, extra int, se
 		return new(solver[T]), nil
 	}
 	s := &solver[T]{point: p, system: t.system, ranking: ranking, rooted: t.rooted(), chance: exact.Stream(seed)}
+	if t.inner != p.frame {
+		s.point = newPoint(t.inner, p.f)
+	}
 	err := s.solve(t.system.lastStage(t.plan, extra))
+	if s.point != p {
+		p.adopt(s.point)
+	}
 	if errors.Is(err, errUnsolved) && s.unlucky {
 		err = errDomain
 	}

@@ -20,6 +20,7 @@ func undefined(err error) bool { return errors.Is(err, errDivision) || errors.Is
 // A frame holds what the points of one test share.
 type frame struct {
 	ctx     context.Context
+	spaces  einstein.Space
 	basis   *basis
 	layouts map[*einstein.Symbol]*layout
 	sure    map[*einstein.Expr]bool // whether a radicand is positive by its form
@@ -31,7 +32,7 @@ type layout struct {
 }
 
 func newFrame(ctx context.Context, spaces einstein.Space) *frame {
-	return &frame{ctx, newBasis(spaces), map[*einstein.Symbol]*layout{}, map[*einstein.Expr]bool{}}
+	return &frame{ctx, spaces, newBasis(spaces), map[*einstein.Symbol]*layout{}, map[*einstein.Expr]bool{}}
 }
 
 func (f *frame) layout(s *einstein.Symbol) *layout {
@@ -62,6 +63,20 @@ type point[T any] struct {
 
 func newPoint[T any](frame *frame, f numbers[T]) *point[T] {
 	return &point[T]{frame: frame, f: f, fields: map[*einstein.Symbol][][]T{}, one: []T{f.One()}}
+}
+
+// adopt takes over the solved fields of a point with fewer variables.
+func (p *point[T]) adopt(from *point[T]) {
+	p.solved, p.signs, p.radicands = from.solved, from.signs, from.radicands
+	for f := range from.solved {
+		for _, series := range from.fields[f] {
+			wide := make([]T, p.basis.size(from.basis.monomials[len(series)-1].degree()))
+			for i, x := range series {
+				wide[p.basis.index[from.basis.monomials[i]]] = x
+			}
+			p.fields[f] = append(p.fields[f], wide)
+		}
+	}
 }
 
 func (p *point[T]) evaluate(plan *einstein.Plan) (einstein.Dense[[]T], error) {

@@ -23,6 +23,9 @@ type Sampler struct {
 	orders  map[*einstein.Symbol]int
 	tables  map[einstein.Factor][]place
 	sites   []*site
+
+	tape      *tape // nil if each point has to be solved for
+	registers []residue
 }
 
 // A place says which Taylor coefficient a component of a factor is a multiple of.
@@ -31,8 +34,8 @@ type place struct {
 	scale               residue
 }
 
-// Sampler prepares to evaluate the formulas, and any graph of the factors. Different seeds give
-// different primes.
+// Sampler prepares to evaluate the formulas, and any graph of the factors. Seeds that differ in their
+// last byte give different primes, and those that do not share the work of solving.
 func (m Model) Sampler(ctx context.Context, seed uint64, factors []einstein.Factor, formulas []*einstein.Expr) (s *Sampler, err error) {
 	defer fault.Catch(&err)
 	s = &Sampler{factors: factors, seed: exact.Stream(seed), orders: map[*einstein.Symbol]int{}, tables: map[einstein.Factor][]place{}}
@@ -52,32 +55,83 @@ func (m Model) Sampler(ctx context.Context, seed uint64, factors []einstein.Fact
 	}
 	whole := einstein.Add(0, all...)
 	s.test = newTest(ctx, whole, m.system(whole.Symbols()))
-	if s.Prime = s.test.prime(seed); s.test.system == nil {
+	s.Prime = s.test.prime(seed & 0xff)
+	if s.test.system == nil {
 		return s, nil
 	}
 	for _, s.ranking = range s.test.system.rankings() {
+		s.record()
 		if _, _, r := s.draw(); r != nil && !r.degenerate {
 			return s, nil
 		}
 	}
 	s.test = newTest(ctx, whole, nil)
+	s.tape = nil
 	return s, nil
+}
+
+// record gets the tape of the system, if its solution takes no roots and no chances.
+func (s *Sampler) record() {
+	t := s.test
+	q := t.system.question(t.inner.spaces, s.ranking)
+	q.stage = t.system.lastStage(t.plan, 0)
+	q.prime = *s.Prime
+	s.tape = once(&t.system.findings.tapes, q, func() *tape {
+		if t.system.irrational {
+			return nil
+		}
+		f := newTracer(modular{s.Prime, q.ranking})
+		p := newPoint[residue](t.inner, f)
+		solved, err := meet(t, p, s.ranking, 0, q.ranking)
+		fault.Poll(t.ctx)
+		if err != nil || solved.degenerate || solved.signed {
+			return nil
+		}
+		return f.compile(t.system.fields, p.fields)
+	})
+	if s.tape != nil {
+		s.registers = make([]residue, len(s.tape.steps))
+	}
+}
+
+// meet moves a point onto the assumptions.
+func (s *Sampler) meet(p *point[residue], f modular) (*record, error) {
+	if s.tape == nil {
+		solved, err := meet(s.test, p, s.ranking, 0, f.seed)
+		return &solved.record, err
+	}
+	inner := p
+	if s.test.inner != p.frame {
+		inner = newPoint[residue](s.test.inner, f)
+	}
+	if !s.tape.run(inner, f, s.registers) {
+		return nil, errDomain
+	}
+	if inner != p {
+		for _, components := range inner.fields {
+			for inner.basis.size(len(inner.basis.ends)-1) < len(components[0]) {
+				inner.basis.size(len(inner.basis.ends))
+			}
+		}
+		p.adopt(inner)
+	}
+	return new(record), nil
 }
 
 // draw returns the next point where the formulas are defined, with their values there. The record is
 // nil if there is none.
 func (s *Sampler) draw() (*point[residue], []einstein.Dense[[]residue], *record) {
 	for range 1 << (maxSigns + 1) {
-		seed := s.seed.Next()
-		p := newPoint[residue](s.test.frame, modular{s.Prime, seed})
-		solved, err := meet(s.test, p, s.ranking, 0, seed)
+		f := modular{s.Prime, s.seed.Next()}
+		p := newPoint[residue](s.test.frame, f)
+		solved, err := s.meet(p, f)
 		values := make([]einstein.Dense[[]residue], len(s.plans))
 		for i := 0; i < len(values) && err == nil; i++ {
 			values[i], err = p.evaluate(s.plans[i])
 		}
 		switch {
 		case err == nil:
-			return p, values, &solved.record
+			return p, values, solved
 		case errors.Is(err, errDivision), errors.Is(err, errUnsolved), errors.Is(err, errContradiction):
 			return nil, nil, nil
 		case !errors.Is(err, errDomain):

@@ -28,6 +28,7 @@ type solver[T any] struct {
 	record
 	lo, hi int // the stages in hand
 	rows   []row
+	symbol map[slopeKey][][]slope[T] // as long as the first stages stay as they are
 }
 
 // A record says how a point was found.
@@ -56,6 +57,7 @@ type unknown[T any] struct {
 func (s *solver[T]) solve(last int) (err error) {
 	defer fault.Catch(&err)
 	s.solved = map[*einstein.Symbol]bool{}
+	s.symbol = map[slopeKey][][]slope[T]{}
 	drawn := map[*einstein.Symbol]T{}
 	for _, f := range s.system.fields {
 		s.Keep(max(0, last+s.offsets[f]))
@@ -141,6 +143,9 @@ func (s *solver[T]) open(lo, hi int) [][]unknown[T] {
 // stages solves the stages from lo to hi together.
 func (s *solver[T]) stages(lo, hi int) bool {
 	groups := s.open(lo, hi)
+	if !s.prolongs(s.rows) {
+		clear(s.symbol)
+	}
 	all, rows := slices.Concat(groups...), s.rows
 	if len(all) > maxUnknowns {
 		fault.Limit("too many Taylor coefficients to solve the assumptions for", maxUnknowns, "")
@@ -287,6 +292,9 @@ func (s *solver[T]) changing(rows []row, unknowns []unknown[T], n int) []row {
 
 // curved returns the rows that are not linear in the unknowns.
 func (s *solver[T]) curved(rows []row, unknowns []unknown[T]) []row {
+	if s.prolongs(s.rows) {
+		return nil
+	}
 	return s.changing(rows, unknowns, 2)
 }
 
@@ -316,7 +324,12 @@ func (s *solver[T]) eliminate(rows []row, unknowns []unknown[T]) (exact.Echelon[
 		matrix[i] = make([]T, n+1)
 		matrix[i][n] = base[i]
 	}
-	for j, u := range unknowns {
+	probed := unknowns
+	if s.prolongs(s.rows) {
+		s.prolong(matrix, rows, unknowns)
+		probed = nil
+	}
+	for j, u := range probed {
 		old := *u.value
 		*u.value = s.f.Add(old, s.f.One())
 		for i, x := range s.values(rows, u.field) {

@@ -2,6 +2,8 @@ package checkzero
 
 import (
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
@@ -13,6 +15,9 @@ type assumption struct {
 	zero    *einstein.Expr
 	solving *einstein.Expr // the same, or a consequence that is easier to solve
 	symbols []*einstein.Symbol
+	serial  uint64             // no other assumption has it
+	evolves *einstein.Symbol   // the field whose first evolution equation this is
+	governs []*einstein.Symbol // see governed
 }
 
 func isField(s *einstein.Symbol) bool { return s.Kind() < einstein.Coordinate && s != einstein.Pi() }
@@ -59,6 +64,59 @@ type system struct {
 	irrational bool
 	// A system that ties a declared function to its own argument can only be met by special fields.
 	special bool
+
+	hash     uint64 // of the assumptions
+	findings *findings
+}
+
+// findings keeps what is worked out once for a system. It is safe for concurrent use.
+type findings struct {
+	serials atomic.Uint64
+	regular sync.Map // see test.regular
+	tapes   sync.Map
+}
+
+// A question says which system a finding is about, and how that is solved.
+type question struct {
+	system, ranking uint64
+	spaces          einstein.Space
+	stage           int
+	prime           exact.Prime
+}
+
+func (s *system) question(spaces einstein.Space, ranking []*einstein.Symbol) question {
+	q := question{system: s.hash, spaces: spaces}
+	for _, f := range ranking {
+		q.ranking = exact.Mix(q.ranking, f.Hash())
+	}
+	return q
+}
+
+// once returns the answer to a question, and works it out if no one has. Work that fails is done again next time.
+func once[T any](known *sync.Map, q question, work func() T) T {
+	type answer struct {
+		sync.Mutex
+		value T
+		done  bool
+	}
+	stored, _ := known.LoadOrStore(q, new(answer))
+	a := stored.(*answer)
+	a.Lock()
+	defer a.Unlock()
+	if !a.done {
+		a.value = work()
+		a.done = true
+	}
+	return a.value
+}
+
+// within returns those of some spaces that the solver has to know of.
+func (s *system) within(spaces einstein.Space) einstein.Space {
+	own := s.spaces
+	for _, e := range s.equations {
+		own |= e.zero.Depends()
+	}
+	return own & spaces
 }
 
 type equation struct {
@@ -74,26 +132,16 @@ func (e *equation) plan(order int) *einstein.Plan {
 	return e.plans[order]
 }
 
-// system gathers the assumptions that share a field or a function with the symbols, or with one
-// another. It returns nil if there are none.
+// system gathers the assumptions that bear on some symbols. It returns nil if there are none.
 func (m Model) system(symbols []*einstein.Symbol) *system {
-	s := &system{offsets: map[*einstein.Symbol]int{}}
-	symbols, left := slices.Clone(symbols), slices.Clone(m.assumptions)
-	for i := 0; i < len(symbols); i++ {
-		left = slices.DeleteFunc(left, func(a assumption) bool {
-			same := func(s *einstein.Symbol) bool {
-				return s == symbols[i] || s.Kind() == einstein.Function && s.Source() == symbols[i].Source()
-			}
-			if isGiven(symbols[i]) || !slices.ContainsFunc(a.symbols, same) {
-				return false
-			}
-			symbols = append(symbols, a.symbols...)
-			s.add(a)
-			return true
-		})
-	}
-	if len(s.equations) == 0 {
+	list := m.bearing(symbols)
+	if len(list) == 0 {
 		return nil
+	}
+	s := &system{offsets: map[*einstein.Symbol]int{}, findings: m.findings}
+	for _, a := range list {
+		s.add(*a)
+		s.hash = exact.Mix(s.hash, a.serial)
 	}
 	s.balance()
 	return s

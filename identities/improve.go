@@ -49,7 +49,7 @@ func (r *search) improve(all []canon.Term) (minimal bool) {
 	if len(r.terms) == 0 {
 		return true
 	}
-	m := newMatrix(r.c, r.Model, r.seed, all, r.rank)
+	m := newMatrix(r.c, r.Model, r.seed<<8, all, r.rank)
 	f, n := m.f, len(all)
 	best, coefs, content := exact.Support{}, make([]exact.Rat, len(r.terms)), exact.Rat{}
 	for j, t := range r.terms {

@@ -187,7 +187,7 @@ const maxPrimes = 64
 func express(c *canon.Calc, model checkzero.Model, seed uint64, terms []canon.Term, targets []int, rank int) (basis []int, coefs [][]exact.Rat, ok bool) {
 	var remainders exact.Remainders
 	for k := range uint64(maxPrimes) {
-		m := newMatrix(c, model, exact.Mix(seed, k), terms, rank)
+		m := newMatrix(c, model, seed<<8|k, terms, rank)
 		e := m.echelon(math.MaxInt)
 		if e == nil {
 			break
