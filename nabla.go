@@ -97,6 +97,9 @@ type Options struct {
 	Note func(text string)
 	// Progress, if set, is told the line of each statement as work on it starts.
 	Progress func(line int)
+	// Searching, if set, is told how many of its blocks a search has done, and the terms so far.
+	// It may be called from another goroutine.
+	Searching func(done, blocks, terms int)
 	// Record, if set, receives each statement that ran, and each declaration that was inferred, in
 	// plain nabla. Together they make a script that does the same again.
 	Record func(statement string)

@@ -136,6 +136,7 @@ func (o Options) engine() engine.Options {
 		Collect:          o.Collect,
 		Note:             func(n engine.Note) { o.Note(report.Note(n)) },
 		Progress:         o.Progress,
+		Searching:        o.Searching,
 		Record:           o.Record,
 	}
 }

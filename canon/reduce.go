@@ -97,7 +97,7 @@ func (w *rewriter) round(rules []*rule, s *Sum) *Sum {
 // term rewrites the core of a term, or an atom together with a rule's cofactor.
 func (w *rewriter) term(rules []*rule, t Term, rank int) *Sum {
 	for _, r := range rules {
-		if !divides(r.cofactor, t.Powers) {
+		if !divides(r.cofactor, t.Powers) || len(r.cofactor) == 0 && w.replacement(r, t.Core) == nil {
 			continue
 		}
 		rest := mergePowers(nil, t.Powers, inversePowers(r.cofactor))

@@ -90,7 +90,6 @@ func principal(term *einstein.Expr) (f *einstein.Symbol, order int) {
 
 // A gathering is the symbols that matter so far, and the assumptions about them.
 type gathering struct {
-	Model
 	symbols []*einstein.Symbol
 	seen    map[*einstein.Symbol]bool
 	taken   map[*assumption]bool
@@ -124,7 +123,7 @@ func (g *gathering) take(a *assumption) {
 
 // bearing returns the assumptions that may restrict some symbols.
 func (m Model) bearing(symbols []*einstein.Symbol) []*assumption {
-	g := &gathering{Model: m, seen: map[*einstein.Symbol]bool{}, taken: map[*assumption]bool{}}
+	g := &gathering{seen: map[*einstein.Symbol]bool{}, taken: map[*assumption]bool{}}
 	g.mention(symbols)
 	var users map[*einstein.Symbol][]*assumption
 	for done := 0; done < len(g.symbols); {
@@ -169,4 +168,25 @@ func (g *gathering) constraints(users map[*einstein.Symbol][]*assumption) {
 			}
 		}
 	}
+}
+
+// restricts reports whether anything is assumed that bears on the course of a field.
+func (m Model) restricts(f *einstein.Symbol) bool {
+	g := &gathering{seen: map[*einstein.Symbol]bool{}}
+	for _, a := range m.assumptions {
+		if a.evolves == f {
+			return true
+		}
+		if a.evolves == nil {
+			g.mention(a.symbols)
+		}
+	}
+	for i := 0; i < len(g.symbols); i++ {
+		for _, a := range m.assumptions {
+			if a.evolves == g.symbols[i] {
+				g.mention(a.symbols)
+			}
+		}
+	}
+	return g.seen[f]
 }

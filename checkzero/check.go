@@ -74,8 +74,8 @@ func (m Model) Assume(ctx context.Context, left, right *einstein.Expr) (next Mod
 	if f := evolving(a.zero); f != nil && !slices.ContainsFunc(m.assumptions, func(other *assumption) bool { return other.evolves == f }) {
 		a.evolves = f
 	}
-	if a.evolves != nil && !slices.ContainsFunc(m.assumptions, func(other *assumption) bool { return other.evolves == nil }) {
-		return next, nil // evolution equations alone can always be met
+	if a.evolves != nil && !m.restricts(a.evolves) {
+		return next, nil // it can always be met
 	}
 	t := newTest(ctx, einstein.Zero(0), next.system(a.symbols))
 	if t.system != nil {
@@ -212,6 +212,9 @@ func (m Model) decide(ctx context.Context, e *einstein.Expr, purpose purpose) (*
 	if o.status == vanished || m.Empty() {
 		return t, o
 	}
+	if f := evolving(e); purpose == vanishing && f != nil && !m.restricts(f) {
+		return t, o // nothing says how that field changes
+	}
 	s := m.system(e.Symbols())
 	if s == nil {
 		return t, o
@@ -302,7 +305,9 @@ func (t *test) underAssumptions() outcome {
 		case !o.degenerate && errors.Is(result.err, errUnsolved):
 			result.err = o.err
 		}
-		if !o.nonlinear && o.status != unknownStatus {
+		// In a linear system, constants take special values only if general ones leave nothing.
+		general := proved && !t.system.bent && !slices.ContainsFunc(t.system.equations, func(e *equation) bool { return degree(e.zero) == 0 })
+		if general || !o.nonlinear && o.status != unknownStatus {
 			break
 		}
 	}

@@ -29,6 +29,10 @@ type solver[T any] struct {
 	lo, hi int // the stages in hand
 	rows   []row
 	symbol map[slopeKey][][]slope[T] // as long as the first stages stay as they are
+
+	last      int                       // stage
+	operators map[slopeKey][][]slope[T] // as long as the constants are these
+	constants []T
 }
 
 // A record says how a point was found.
@@ -58,6 +62,7 @@ func (s *solver[T]) solve(last int) (err error) {
 	defer fault.Catch(&err)
 	s.solved = map[*einstein.Symbol]bool{}
 	s.symbol = map[slopeKey][][]slope[T]{}
+	s.last = last
 	drawn := map[*einstein.Symbol]T{}
 	for _, f := range s.system.fields {
 		s.Keep(max(0, last+s.offsets[f]))
@@ -71,10 +76,16 @@ func (s *solver[T]) solve(last int) (err error) {
 		s.solved[f] = true
 	}
 	s.degenerate = s.special
+	depth := 0
 	for stage := s.first; stage <= last; stage++ {
-		for lo := stage; !s.stages(lo, stage); lo-- {
-			if s.widened = true; lo == s.first || s.unlucky {
+		// What one stage needed of the earlier ones, the next is likely to need too.
+		for lo := stage - depth; !s.stages(lo, stage); lo-- {
+			s.widened = true
+			if lo == s.first || s.unlucky {
 				return errUnsolved
+			}
+			if !s.bent {
+				depth++
 			}
 		}
 	}
@@ -292,7 +303,7 @@ func (s *solver[T]) changing(rows []row, unknowns []unknown[T], n int) []row {
 
 // curved returns the rows that are not linear in the unknowns.
 func (s *solver[T]) curved(rows []row, unknowns []unknown[T]) []row {
-	if s.prolongs(s.rows) {
+	if s.prolongs(s.rows) || s.isLinear(unknowns) {
 		return nil
 	}
 	return s.changing(rows, unknowns, 2)
@@ -325,7 +336,7 @@ func (s *solver[T]) eliminate(rows []row, unknowns []unknown[T]) (exact.Echelon[
 		matrix[i][n] = base[i]
 	}
 	probed := unknowns
-	if s.prolongs(s.rows) {
+	if s.prolongs(s.rows) || s.isLinear(unknowns) {
 		s.prolong(matrix, rows, unknowns)
 		probed = nil
 	}

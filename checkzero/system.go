@@ -62,6 +62,7 @@ type system struct {
 	spaces     einstein.Space
 	first      int // stage
 	irrational bool
+	bent       bool // whether any equation is more than linear in the fields that vary
 	// A system that ties a declared function to its own argument can only be met by special fields.
 	special bool
 
@@ -151,6 +152,7 @@ func (s *system) add(a assumption) {
 	e := &equation{assumption: a, plans: map[int]*einstein.Plan{}}
 	s.equations, s.irrational = append(s.equations, e), s.irrational || a.zero.Irrational()
 	s.spaces |= e.plan(0).Spaces()
+	s.bent = s.bent || degree(a.solving) > 1
 	for _, symbol := range a.symbols {
 		if symbol.Kind() == einstein.Coordinate {
 			s.spaces |= symbol.Depends()

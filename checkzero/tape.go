@@ -142,6 +142,7 @@ func (t *tracer) compile(fields []*einstein.Symbol, series map[*einstein.Symbol]
 			return r
 		}
 		o, known := t.origins[x]
+		delete(t.origins, x) // so that a value that seems to come from itself, as a root does, has none
 		sound = sound && known
 		s := step{op: o.op, word: o.key}
 		switch o.op {

@@ -30,11 +30,12 @@ func count[K comparable](counts map[K]exact.Rat, key K, by exact.Rat) {
 	}
 }
 
-func signatureOf(c *canon.Calc, t canon.Term) signature {
+// signatureOf returns that of a term. The atoms that stand apart count as scalars.
+func signatureOf(c *canon.Calc, t canon.Term, apart ...canon.Part) signature {
 	s := newSignature()
 	s.addGraph(c.Info(t.Core).Graph, exact.Int(1))
 	for _, p := range t.Powers {
-		if g := c.Info(p.Atom).Graph; len(g.Labels) > 0 {
+		if g := c.Info(p.Atom).Graph; len(g.Labels) > 0 && !slices.Contains(apart, p.Atom) {
 			s.addGraph(g, p.Exponent())
 		} else {
 			count(s.scalars, p.Atom, p.Exponent())
@@ -100,11 +101,11 @@ type block struct {
 }
 
 // blocks splits a sum by signature, in a repeatable order.
-func blocks(c *canon.Calc, s *canon.Sum) []*block {
+func blocks(c *canon.Calc, s *canon.Sum, apart ...canon.Part) []*block {
 	var list []*block
 	index := map[uint64]*block{}
 	for _, t := range c.Terms(s) {
-		sig := signatureOf(c, t)
+		sig := signatureOf(c, t, apart...)
 		b := index[sig.hash(c)]
 		if b == nil {
 			b = &block{rank: s.Rank(), signatures: []signature{sig}}
@@ -114,6 +115,40 @@ func blocks(c *canon.Calc, s *canon.Sum) []*block {
 		b.signatures[0].include(sig)
 	}
 	return list
+}
+
+// standingApart returns the atoms of a long sum that hold all there is of some vector: its square,
+// and its product with one other, as after a gyroaverage. Those vary independently of all else, so
+// their powers grade the sum, and other contractions of that vector are of little use.
+func standingApart(c *canon.Calc, s *canon.Sum, rules canon.Rules) (apart []canon.Part) {
+	holders := map[*einstein.Symbol][]canon.Part{}
+	var symbols []*einstein.Symbol
+	for _, part := range c.List(s).Parts() {
+		for _, f := range c.Info(part).Graph.Factors {
+			if holders[f.Symbol] == nil {
+				symbols = append(symbols, f.Symbol)
+			}
+			if !slices.Contains(holders[f.Symbol], part) {
+				holders[f.Symbol] = append(holders[f.Symbol], part)
+			}
+		}
+	}
+	for _, equation := range rules.Equations() {
+		for _, symbol := range c.Expr(equation).Symbols() {
+			delete(holders, symbol)
+		}
+	}
+	for _, symbol := range symbols {
+		others := slices.DeleteFunc(slices.Clone(holders[symbol]), func(p canon.Part) bool { return c.Info(p).IsSquare() })
+		plain := !slices.ContainsFunc(holders[symbol], func(p canon.Part) bool {
+			g := c.Info(p).Graph
+			return len(g.Factors) != 2 || len(g.Labels) != 2 || g.Rank() > 0 || g.Factors[0].Order()+g.Factors[1].Order() > 0
+		})
+		if plain && len(others) <= 1 && symbol.Rank() == 1 && symbol.Kind() != einstein.Unit {
+			apart = append(apart, holders[symbol]...)
+		}
+	}
+	return apart
 }
 
 // cofactor returns the least power, in the block's terms, of each contraction that stands in a

@@ -37,7 +37,7 @@ func bridges(c *canon.Calc, s *canon.Sum, rules canon.Rules) []bridge {
 			add(info.Base, self)
 		}
 	}
-	for _, equation := range rules.Equations() {
+	for _, equation := range near(c, s, rules.Equations()) {
 		for x := range min(most.X, 3) + 1 {
 			for v := range min(most.V, 2) + 1 {
 				for t := range min(most.T, 1) + 1 {
@@ -83,8 +83,10 @@ func join(c *canon.Calc, list []*block, bridges []bridge) []*block {
 		return list
 	}
 	owner := map[uint64]*block{}
+	known := map[uint64]signature{}
 	for _, b := range list {
-		owner[b.signatures[0].hash(c)] = b
+		hash := b.signatures[0].hash(c)
+		owner[hash], known[hash] = b, b.signatures[0]
 	}
 	var frontier []signature
 	for _, b := range list {
@@ -93,6 +95,7 @@ func join(c *canon.Calc, list []*block, bridges []bridge) []*block {
 	for range 2 {
 		var next []signature
 		for _, from := range frontier {
+			start := from.hash(c)
 			for _, br := range bridges {
 				for i, end := range br {
 					if !from.holds(c, end) {
@@ -100,14 +103,17 @@ func join(c *canon.Calc, list []*block, bridges []bridge) []*block {
 					}
 					rest := from.plus(end, -1)
 					for j, other := range br {
-						b, to := owner[from.hash(c)], rest.plus(other, 1)
+						b, to := owner[start], rest.plus(other, 1)
 						b.bridged = true
-						switch there := owner[to.hash(c)]; {
+						hash := to.hash(c)
+						switch there := owner[hash]; {
 						case i == j || !to.settled(c):
 						case there == b:
-							b.signatures[slices.IndexFunc(b.signatures, func(s signature) bool { return s.hash(c) == to.hash(c) })].include(to)
+							known[hash].include(to)
 						case there == nil && len(b.signatures) < maxSignatures:
-							owner[to.hash(c)], b.signatures, next = b, append(b.signatures, to), append(next, to)
+							owner[hash], known[hash] = b, to
+							b.signatures = append(b.signatures, to)
+							next = append(next, to)
 						case there != nil && len(b.terms)+len(there.terms) <= 2000:
 							b.terms, b.signatures, there.terms = append(b.terms, there.terms...), append(b.signatures, there.signatures...), nil
 							for _, s := range there.signatures {
@@ -131,4 +137,36 @@ func (s signature) settled(c *canon.Calc) bool {
 		}
 	}
 	return true
+}
+
+// near returns the equations that could lead from a sum in two steps: those with a term whose fields all are at hand.
+func near(c *canon.Calc, s *canon.Sum, equations []*canon.Sum) []*canon.Sum {
+	present := map[*einstein.Symbol]bool{}
+	note := func(s *canon.Sum) {
+		for _, symbol := range c.Expr(s).Symbols() {
+			present[symbol] = true
+		}
+	}
+	missing := func(part canon.Part) bool {
+		return slices.ContainsFunc(c.Info(part).Graph.Factors, func(f einstein.Factor) bool {
+			kind := f.Symbol.Kind()
+			return !present[f.Symbol] && (kind == einstein.General || kind == einstein.Positive && f.Order() > 0)
+		})
+	}
+	far := func(equation *canon.Sum) bool {
+		for t := range equation.All {
+			if !missing(t.Core) && !slices.ContainsFunc(t.Powers, func(p canon.Power) bool { return p.Exponent().Sign() > 0 && missing(p.Atom) }) {
+				return false
+			}
+		}
+		return true
+	}
+	if len(equations) == 0 {
+		return nil
+	}
+	note(s)
+	for _, equation := range slices.DeleteFunc(slices.Clone(equations), far) {
+		note(equation)
+	}
+	return slices.DeleteFunc(slices.Clone(equations), far)
 }

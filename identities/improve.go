@@ -46,6 +46,7 @@ func (r *search) score(f *exact.Prime, all []canon.Term, s exact.Support, scale 
 // improve replaces the block's terms by the best combination that it finds among the columns, which
 // start with those terms. It reports whether none is shorter.
 func (r *search) improve(all []canon.Term) (minimal bool) {
+	r.pending = nil
 	if len(r.terms) == 0 {
 		return true
 	}
@@ -69,6 +70,7 @@ func (r *search) improve(all []canon.Term) (minimal bool) {
 	offer := func(s exact.Support) {
 		if score := r.score(f, all, s, scale); slices.Compare(score[:], bestScore[:]) < 0 {
 			best, bestScore = s, score
+			r.pending = func() { r.adopt(all, s.Columns) }
 		}
 	}
 	probes := m.rows(exact.ProbeRows)
@@ -98,10 +100,9 @@ func (r *search) improve(all []canon.Term) (minimal bool) {
 		}
 		minimal = len(best.Columns) <= floor
 	}
-	if !slices.Equal(best.Columns, given.Columns) && !r.adopt(all, best.Columns) {
-		return false
-	}
-	return minimal
+	adopted := slices.Equal(best.Columns, given.Columns) || r.adopt(all, best.Columns)
+	r.pending = nil
+	return minimal && adopted
 }
 
 // walk searches the bases of a matrix, as far as the block's budget goes. It reports whether the
@@ -112,15 +113,39 @@ func (r *search) walk(m *matrix, withTarget func([]residue) []residue, floor int
 		r.partial = true
 		return false
 	}
-	tableau := &exact.Echelon[residue]{Field: m.f}
 	for i, row := range t.Rows {
-		tableau.Append(withTarget(row), t.Pivots[i])
+		t.Rows[i] = withTarget(row)
 	}
-	w := &walk{ctx: r.c.Context(), f: m.f, t: tableau, n: len(m.terms), random: exact.Stream(r.seed), offer: offer, budget: r.budget}
-	if len(t.Rows) < w.n {
-		w.run(walkRounds*r.Effort, floor, coefs)
+	part := trim(t, len(coefs))
+	w := &walk{
+		ctx:      r.c.Context(),
+		f:        m.f,
+		t:        part.tableau,
+		n:        len(part.columns),
+		random:   exact.Stream(r.seed),
+		budget:   r.budget,
+		patience: fullPatience,
+		offer:    func(s exact.Support) { offer(part.whole(s)) },
 	}
-	return len(t.Rows) == w.n
+	rounds := walkRounds
+	if r.bridged {
+		// Blocks that assumptions join are large, and nearly all that can be had comes at once.
+		rounds = bridgedRounds
+		w.patience = bridgedPatience
+		w.budget = min(w.budget, bridgedWork*r.Effort)
+	}
+	var own []exact.Rat
+	for _, j := range part.columns {
+		if j < len(coefs) {
+			own = append(own, coefs[j])
+		}
+	}
+	if len(part.tableau.Rows) == 0 {
+		offer(part.fixed)
+	} else {
+		w.run(rounds*r.Effort, floor-len(part.fixed.Columns), own)
+	}
+	return len(t.Rows) == len(m.terms)
 }
 
 // adopt rewrites the block's terms on some columns that span their sum, with exact coefficients.

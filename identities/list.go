@@ -20,6 +20,11 @@ type Options struct {
 	Rules    canon.Rules
 	Effort   int // scales the steps of a search; at least 1 is used
 	MaxBlock int // terms among which identities are sought; 0 for the default
+
+	// Progress, if set, is told how many blocks are done, and the terms so far. Calls do not overlap.
+	Progress func(done, blocks, terms int)
+	// Stopped, if set, receives the best sum so far when the context ends a search.
+	Stopped func(*canon.Sum)
 }
 
 // A List is the identities among the contractions of some objects.

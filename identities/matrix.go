@@ -167,16 +167,31 @@ func (m *matrix) echelon(budget int) *exact.Echelon[residue] {
 		if rows == nil {
 			return nil
 		}
-		for _, row := range rows {
-			fault.Poll(m.c.Context())
-			if !e.Add(row) {
-				if idle++; idle == 2 {
-					return e
-				}
+		for part := range slices.Chunk(rows, rowsAtOnce) {
+			idle += len(part) - e.AddAll(part, m.each)
+			if idle >= 2 {
+				return e
 			}
 		}
 	}
 	return e
+}
+
+// rowsAtOnce is how many rows are eliminated together.
+const rowsAtOnce = 32
+
+// each shares out the work on so many rows.
+func (m *matrix) each(n int, work func(i int)) {
+	size := 8
+	if len(m.terms) < 200 {
+		size = max(n, 1) // a thread would cost more than it saves
+	}
+	m.c.Each((n+size-1)/size, func(c *canon.Calc, k int) {
+		fault.Poll(c.Context())
+		for i := k * size; i < min(n, (k+1)*size); i++ {
+			work(i)
+		}
+	})
 }
 
 // maxPrimes bounds the primes that a lift may take. The coefficients that relate terms are small.

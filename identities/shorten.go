@@ -3,6 +3,7 @@ package identities
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/einstein"
@@ -40,32 +41,41 @@ const (
 	neighbourColumns = 400 // terms that are added to those of a larger block
 	largestBlock     = 2500
 	walkRounds       = 6
+	fullPatience     = 10 // exchanges in a row that bring nothing, before a descent ends
+	bridgedRounds    = 2
+	bridgedPatience  = 5
+	bridgedWork      = 120_000_000
+	longSum          = 100 // terms beyond which a sum is split by the powers of the atoms that stand apart
 )
 
 // Shorten returns s in the form that the goal asks for, block by block.
 func Shorten(c *canon.Calc, s *canon.Sum, goal Goal, options Options) Shortened {
 	options.Effort = max(options.Effort, 1)
-	list := blocks(c, s)
+	var apart []canon.Part
+	if goal != Unique && s.Len() > longSum {
+		apart = standingApart(c, s, options.Rules)
+	}
+	list := blocks(c, s, apart...)
 	if goal != Unique {
 		list = join(c, list, bridges(c, s, options.Rules))
 	}
-	searches := make([]*search, len(list))
-	c.Each(len(list), func(c *canon.Calc, i int) {
-		b := list[i]
-		r := &search{c: c, block: b, Options: options, goal: goal, speakable: map[canon.Part]bool{}}
-		r.seed = c.Hash(c.Collect(b.rank, b.terms...))
+	var searches []*search
+	for _, b := range list {
 		share := float64(len(b.terms)) / float64(s.Len())
-		r.columns = options.Effort * max(leastColumns, int(searchColumns*min(1, 2*math.Sqrt(share))))
-		r.budget = options.Effort * max(workPerTerm, min(workPerTerm*len(b.terms), int(searchWork*share)))
-		old := b.terms
-		if err := fault.Try(r.run); fault.IsLimit(err) {
-			r.terms, r.partial, r.minimal = old, true, false
-		} else {
-			fault.Raise(err)
+		searches = append(searches, &search{
+			block:   b,
+			Options: options,
+			goal:    goal,
+			columns: options.Effort * max(leastColumns, int(searchColumns*min(1, 2*math.Sqrt(share)))),
+			budget:  options.Effort * max(workPerTerm, min(workPerTerm*len(b.terms), int(searchWork*share))),
+		})
+	}
+	if err := fault.Try(func() { runAll(c, searches, s.Len()) }); err != nil {
+		if c.Context().Err() != nil && options.Stopped != nil {
+			salvage(c, searches, s.Rank(), options.Stopped)
 		}
-		r.used = c.Sub(c.Collect(b.rank, old...), c.Collect(b.rank, r.terms...))
-		searches[i] = r
-	})
+		fault.Raise(err)
+	}
 	result := Shortened{Minimal: true}
 	var terms []canon.Term
 	for _, r := range searches {
@@ -79,12 +89,64 @@ func Shorten(c *canon.Calc, s *canon.Sum, goal Goal, options Options) Shortened 
 	}
 	result.Sum = c.Collect(s.Rank(), terms...)
 	// Relations between blocks, which assumptions and functions can bring, are not searched exhaustively.
-	open := !options.Model.Empty() || goal != Short || slices.ContainsFunc(c.List(s).Parts(), func(p canon.Part) bool {
+	open := !options.Model.Empty() || apart != nil || goal != Short || slices.ContainsFunc(c.List(s).Parts(), func(p canon.Part) bool {
 		kind := c.Info(p).Kind
 		return kind != canon.Contraction && kind != canon.Call
 	})
 	result.Minimal = result.Minimal && !open || result.Sum.Len() <= 1
 	return result
+}
+
+// runAll runs the searches of a sum with so many terms. One that has most of them gets all the threads.
+func runAll(c *canon.Calc, searches []*search, terms int) {
+	var mu sync.Mutex
+	done, blocks := 0, len(searches)
+	report := func(r *search, more, fewer int) {
+		mu.Lock()
+		defer mu.Unlock()
+		done += more
+		terms -= fewer
+		if r.Progress != nil {
+			r.Progress(done, blocks, terms)
+		}
+	}
+	run := func(c *canon.Calc, r *search) {
+		report(r, 0, 0)
+		old := r.terms
+		r.c = c
+		r.speakable = map[canon.Part]bool{}
+		r.seed = c.Hash(c.Collect(r.rank, old...))
+		if err := fault.Try(r.run); fault.IsLimit(err) {
+			r.terms, r.partial, r.minimal = old, true, false
+		} else {
+			fault.Raise(err)
+		}
+		r.pending = nil
+		r.used = c.Sub(c.Collect(r.rank, old...), c.Collect(r.rank, r.terms...))
+		report(r, 1, len(old)-len(r.terms))
+	}
+	if i := slices.IndexFunc(searches, func(r *search) bool { return 2*len(r.terms) > terms }); i >= 0 {
+		run(c, searches[i])
+		searches = slices.Delete(slices.Clone(searches), i, i+1)
+	}
+	c.Each(len(searches), func(c *canon.Calc, i int) { run(c, searches[i]) })
+}
+
+// salvage hands over what some searches had found when their context ended.
+func salvage(c *canon.Calc, searches []*search, rank int, take func(*canon.Sum)) {
+	ctx, cancel := fault.Grace(c.Context())
+	defer cancel()
+	var terms []canon.Term
+	for _, r := range searches {
+		if r.pending != nil {
+			_ = c.Run(ctx, canon.Options{}, func(c *canon.Calc) { // without time for it, the block stays as it was
+				r.c = c
+				r.pending()
+			})
+		}
+		terms = append(terms, r.terms...)
+	}
+	take(c.Collect(rank, terms...))
 }
 
 // A search works on one block, and replaces its terms.
@@ -99,6 +161,7 @@ type search struct {
 
 	minimal, partial bool
 	used             *canon.Sum
+	pending          func() // adopts the best form that is not adopted yet
 }
 
 func (r *search) run() {
@@ -158,7 +221,9 @@ func (r *search) enumerate(all *columns, pairs int) (some, complete bool) {
 		keep = func(t canon.Term) bool { return r.unspeakable(t) == 0 }
 	}
 	switch {
-	case r.bridged || pairs > 0:
+	case r.bridged:
+		limit = max(limit/4, limit/3-2*len(r.terms)) // many terms bring many signatures, and a high rank
+	case pairs > 0:
 		limit /= 3
 	case len(r.terms) == 1:
 		limit /= 8 // a single term can only vanish, or be said better

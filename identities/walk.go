@@ -1,8 +1,8 @@
 package identities
 
 import (
-	"cmp"
 	"context"
+	"math/bits"
 	"slices"
 
 	"github.com/nabla/nabla/internal/exact"
@@ -12,15 +12,16 @@ import (
 // A walk moves between the bases of a tableau, whose last column is the target. In each basis the
 // target has one expression, and the walk keeps the best that it meets.
 type walk struct {
-	ctx    context.Context
-	f      *exact.Prime
-	t      *exact.Echelon[residue]
-	n      int // columns, without the target
-	random exact.Stream
-	budget int // of entries updated
-	guide  *pursuit
-	best   exact.Support
-	offer  func(exact.Support) // sees each expression that is no longer than the best
+	ctx      context.Context
+	f        *exact.Prime
+	t        *exact.Echelon[residue]
+	n        int // columns, without the target
+	random   exact.Stream
+	budget   int // of entries updated
+	patience int // see descend
+	guide    *pursuit
+	best     exact.Support
+	offer    func(exact.Support) // sees each expression that is no longer than the best
 }
 
 func (w *walk) spent() bool {
@@ -77,35 +78,29 @@ func (w *walk) exchange() {
 	}
 	w.t.Work += len(rows) * w.n
 	w.f.InvAll(inverses, make([]residue, len(inverses)))
-	type ratio struct {
-		value residue
-		row   int
-	}
-	var ratios []ratio
+	var ratios tally
 	bestGain, bestRow, bestColumn, ties := 0, -1, 0, 0
 	for j, added := range outside {
 		if len(used)-1-int(added) < bestGain {
 			continue
 		}
-		ratios = ratios[:0]
+		ratios.reset(len(used))
 		for k, i := range used {
 			if x := rows[i][j]; x != 0 && w.t.Pivots[i] != j {
-				ratios = append(ratios, ratio{w.f.Mul(x, inverses[k]), i})
+				ratios.add(w.f.Mul(x, inverses[k]), i)
 			}
 		}
-		slices.SortFunc(ratios, func(a, b ratio) int { return cmp.Or(cmp.Compare(a.value, b.value), a.row-b.row) })
-		for start, end := 0, 0; start < len(ratios); start = end {
-			for end < len(ratios) && ratios[end].value == ratios[start].value {
-				end++
-			}
-			gain := end - start - 1 - int(added)
+		for _, r := range ratios.counts {
+			gain := r.count - 1 - int(added)
 			if gain > bestGain {
 				bestGain, ties = gain, 0
 			}
-			if gain == bestGain {
-				if ties++; w.random.Below(ties) == 0 {
-					bestRow, bestColumn = ratios[start].row, j
-				}
+			if gain < bestGain {
+				continue
+			}
+			ties++
+			if w.random.Below(ties) == 0 {
+				bestRow, bestColumn = r.row, j
 			}
 		}
 	}
@@ -176,10 +171,46 @@ func (w *walk) run(rounds, floor int, coefs []exact.Rat) {
 				w.shake(true)
 			}
 		}
-		if w.descend(10); len(w.best.Columns) < before {
+		if w.descend(w.patience); len(w.best.Columns) < before {
 			idle = -1
 		}
 	}
 	w.enter(w.best.Columns)
-	w.descend(10)
+	w.descend(w.patience)
+}
+
+// A tally counts the rows that have each ratio, in an open hash table.
+type tally struct {
+	slots  []int32 // a place among the counts, plus 1
+	counts []ratioCount
+}
+
+type ratioCount struct {
+	ratio      residue
+	row, count int // the first, and how many
+	slot       int
+}
+
+// reset empties the tally, for at most so many ratios.
+func (t *tally) reset(n int) {
+	for _, c := range t.counts {
+		t.slots[c.slot] = 0
+	}
+	t.counts = t.counts[:0]
+	if len(t.slots) < 4*n {
+		t.slots = make([]int32, 4<<bits.Len(uint(n)))
+	}
+}
+
+func (t *tally) add(ratio residue, row int) {
+	mask := len(t.slots) - 1
+	slot := int(uint64(ratio)*0x9e3779b97f4a7c15>>40) & mask
+	for ; t.slots[slot] != 0; slot = (slot + 1) & mask {
+		if c := &t.counts[t.slots[slot]-1]; c.ratio == ratio {
+			c.count++
+			return
+		}
+	}
+	t.counts = append(t.counts, ratioCount{ratio, row, 1, slot})
+	t.slots[slot] = int32(len(t.counts))
 }

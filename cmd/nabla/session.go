@@ -72,6 +72,7 @@ func (s *session) fitTerminal() {
 	if _, ok := terminal(s.stderr); ok {
 		s.progress = prompt.NewProgress(s.stderr)
 		s.options.Progress = s.progress.Start
+		s.options.Searching = s.progress.Searching
 	}
 	s.options.Note = func(text string) {
 		s.progress.Clear()

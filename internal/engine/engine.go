@@ -70,6 +70,8 @@ type Options struct {
 	Note func(Note)
 	// Progress, if set, is told the line of each statement as work on it starts.
 	Progress func(line int)
+	// Searching, if set, is told how far a search has come.
+	Searching func(done, blocks, terms int)
 	// Record, if set, receives in plain nabla each statement that ran, and each that was taken for granted.
 	Record func(statement string)
 }

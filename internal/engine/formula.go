@@ -38,7 +38,7 @@ func (s solver) formula(statement *vecparse.Statement) *Result {
 		result.Formula = s.chartedFormula(e, compact || how == Simplify)
 		s.inComponents(result.Formula, compact)
 	case compact || how == Simplify:
-		result.Formula, f = s.simplest(e, wish{compact: compact, spoken: !statement.HasIndices(), unnamed: text})
+		result.Formula, f = s.simplestInTime(e, wish{compact: compact, spoken: !statement.HasIndices(), unnamed: text})
 	default:
 		f = s.canonical(e)
 		if s.Unique && f.Sum.Len() > 0 {
@@ -53,7 +53,7 @@ func (s solver) formula(statement *vecparse.Statement) *Result {
 	if f.Partial > 0 && !s.Unique {
 		s.note(Note{Kind: NotSearched, Count: f.Partial})
 	}
-	if s.Steps {
+	if s.Steps && !result.Formula.Stopped {
 		result.Readings = s.readings(statement)
 	}
 	if s.Steps && f.Sum != nil {
@@ -102,14 +102,19 @@ func (s solver) shortest(e *einstein.Expr, plain stages, goal identities.Goal) s
 		f.Partial = 1
 		return s.confirmed(e, f, plain)
 	}
-	f.Shortened = s.shorten(f.reduced, goal)
-	if s.given.empty() {
-		return s.confirmed(e, f, plain)
+	starts := []*canon.Sum{f.reduced}
+	if !s.given.empty() {
+		starts = slices.CompactFunc([]*canon.Sum{s.c.Cancel(f.expanded), f.reduced}, (*canon.Sum).Equal)
+		slices.SortStableFunc(starts, func(a, b *canon.Sum) int { return a.Len() - b.Len() })
 	}
-	start := s.c.Cancel(f.expanded)
-	if !start.Equal(f.reduced) && start.Len() <= maxSearched {
-		if other := s.shorten(start, goal); other.Sum.Len() <= f.Sum.Len() {
-			f.Shortened = other
+	for i, start := range starts {
+		// A long start seldom ends below what a much shorter one has led to.
+		if i > 0 && start.Len() > max(fewOpened/2, f.Sum.Len()*3/2) {
+			break
+		}
+		short := s.shorten(start, goal)
+		if i == 0 || short.Sum.Len() < f.Sum.Len() || short.Sum.Len() == f.Sum.Len() && start != plain.reduced {
+			f.Shortened = short
 			f.reduced = start
 		}
 	}

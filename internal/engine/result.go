@@ -50,6 +50,7 @@ type Formula struct {
 	// Form is how it is written. If that is nil, the Sum is written term by term.
 	Form    *form.Form
 	Sum     *canon.Sum
+	Stopped bool               // the context ended the search
 	Terse   bool               // the least to read was asked for
 	Written string             // the input, if that is to be printed where it is less to read
 	Minimal bool               // no sum of expanded terms is shorter
@@ -175,6 +176,7 @@ const (
 	Summary                      // of a document: the Tally
 	NotZero                      // the Names are taken to be so, as they multiply all of an assumption
 	ReadAlone                    // an equation is true with the Statements, although the rest of the script suggests others
+	Stopped                      // a search was, so the best form so far is given
 )
 
 // A Note is a remark that is not a result.

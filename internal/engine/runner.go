@@ -139,6 +139,9 @@ func (r *runner) statements(script *vecparse.Script) error {
 		if !r.give(result, err) {
 			return nil
 		}
+		if result != nil && result.Formula != nil && result.Formula.Stopped {
+			return result.Pos.Wrap(context.Cause(r.ctx))
+		}
 	}
 }
 

@@ -20,6 +20,15 @@ type solver struct {
 	ctx context.Context
 	at  source.Pos
 	c   *canon.Calc
+
+	sofar **canon.Sum // if set, holds the shortest sum that is known to equal the formula in hand
+}
+
+// reached notes a sum that equals the formula in hand.
+func (s solver) reached(sum *canon.Sum) {
+	if s.sofar != nil && (*s.sofar == nil || sum.Len() <= (*s.sofar).Len()) {
+		*s.sofar = sum
+	}
 }
 
 // limited runs work with a Calc of its own, whose sums may have so many terms.
@@ -56,7 +65,14 @@ func (s solver) note(n Note) {
 func (s solver) env() einstein.Env { return einstein.Env{Context: s.ctx, Vanishes: s.vanishes} }
 
 func (s solver) search() identities.Options {
-	return identities.Options{Model: s.given.model, Rules: s.given.rules, Effort: s.Effort, MaxBlock: s.MaxBlock}
+	return identities.Options{
+		Model:    s.given.model,
+		Rules:    s.given.rules,
+		Effort:   s.Effort,
+		MaxBlock: s.MaxBlock,
+		Progress: s.Searching,
+		Stopped:  s.reached,
+	}
 }
 
 // reduce rewrites a sum by the assumptions, and cancels what it can.

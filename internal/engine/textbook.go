@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"slices"
 
 	"github.com/nabla/nabla/canon"
@@ -40,6 +41,28 @@ func (s solver) folder(e *einstein.Expr, w wish) *fold.Folder {
 }
 
 func (s solver) writes(f *form.Form) bool { return s.Writes != nil && s.Writes(f, s.scope.Has) }
+
+// simplestInTime is simplest, but if the context ends a search, it returns the best sum so far.
+func (s solver) simplestInTime(e *einstein.Expr, w wish) (result *Formula, f stages) {
+	var best *canon.Sum
+	s.sofar = &best
+	err := fault.Try(func() { result, f = s.simplest(e, w) })
+	if err == nil {
+		return result, f
+	}
+	if s.ctx.Err() == nil || best == nil || best.Len() >= LongFormula {
+		fault.Raise(err)
+	}
+	var cancel context.CancelFunc
+	s.ctx, cancel = fault.Grace(s.ctx)
+	defer cancel()
+	equal := false
+	if s.limited(s.MaxTerms, func(s solver) { equal, _ = s.matches(s.given.model, best, e) }) != nil || !equal {
+		fault.Raise(err)
+	}
+	s.note(Note{Kind: Stopped})
+	return &Formula{Sum: best, Stopped: true}, stages{}
+}
 
 // simplest returns the best form of a formula, and the stages of its expanded form.
 func (s solver) simplest(e *einstein.Expr, w wish) (*Formula, stages) {
@@ -134,6 +157,7 @@ func (s solver) confirms(f *form.Form, e *einstein.Expr, sum *canon.Sum) (equal 
 
 // aroundWholes returns the shortest sum that keeps some parts of a formula whole, or nil if it has none.
 func (s solver) aroundWholes(folder *fold.Folder, e *einstein.Expr) (best *canon.Sum) {
+	s.sofar = nil // a sum with stand-ins is not to be printed
 	// A part that cannot be kept, such as a singular matrix, is left to the opened form and its errors.
 	_ = fault.Try(func() {
 		wholes := folder.Wholes()
@@ -169,7 +193,9 @@ func (s solver) opened(e *einstein.Expr, kept *canon.Sum, w wish) (f stages, fou
 	} else if !s.within(LongFormula, func(s solver) { f = s.canonical(e) }) || f.Sum.Len() > max(fewOpened, kept.Len()) {
 		return stages{}, false
 	}
+	s.reached(f.Sum)
 	f = s.shortest(e, f, identities.Short)
+	s.reached(f.Sum)
 	if !w.spoken || f.Sum.Len() > maxSpoken || !identities.NeedsIndices(s.c, f.Sum) {
 		return f, true
 	}

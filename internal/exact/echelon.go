@@ -20,12 +20,12 @@ type Echelon[T any] struct {
 	Rows   [][]T
 	Pivots []int
 	Work   int      // entries updated so far: a measure of time that repeats
-	spans  [][2]int // each row is 0 outside its span
+	spans  [][2]int // each row is 0 outside its span, but for its pivot
 }
 
 // Add takes over row, and reports whether it was independent of the rows before.
 func (e *Echelon[T]) Add(row []T) bool {
-	e.reduce(row)
+	e.Work += e.reduce(row)
 	for col, x := range row {
 		if !e.Field.IsZero(x) {
 			e.Append(row, col)
@@ -41,32 +41,84 @@ type blocked[T any] interface {
 	AddScaled4(dst []T, c [4]T, src [4][]T)
 }
 
-// reduce clears the pivot columns of a row. No pivot row changes another's column, so they can be
-// taken several at a time.
-func (e *Echelon[T]) reduce(row []T) {
+// AddAll is Add for several rows, and returns how many were independent. It does less arithmetic,
+// and shares that out through each, which calls work for 0 to n-1.
+func (e *Echelon[T]) AddAll(rows [][]T, each func(n int, work func(i int))) int {
+	old := len(e.Rows)
+	work := make([]int, old+len(rows))
+	each(len(rows), func(i int) { work[old+i] = e.reduce(rows[i]) })
+	fresh := Echelon[T]{Field: e.Field}
+	for _, row := range rows {
+		fresh.Add(row)
+	}
+	for i, row := range fresh.Rows {
+		fresh.spans[i] = e.span(row, fresh.Pivots[i])
+	}
+	each(old, func(i int) {
+		work[i] = fresh.reduce(e.Rows[i])
+		e.spans[i] = e.span(e.Rows[i], e.Pivots[i])
+	})
+	e.Rows = append(e.Rows, fresh.Rows...)
+	e.Pivots = append(e.Pivots, fresh.Pivots...)
+	e.spans = append(e.spans, fresh.spans...)
+	e.Work += fresh.Work
+	for _, n := range work {
+		e.Work += n
+	}
+	return len(fresh.Rows)
+}
+
+func (e *Echelon[T]) span(row []T, pivot int) [2]int {
+	from, to := 0, len(row)
+	for from < to && (from == pivot || e.Field.IsZero(row[from])) {
+		from++
+	}
+	for from < to && (to-1 == pivot || e.Field.IsZero(row[to-1])) {
+		to--
+	}
+	return [2]int{from, to}
+}
+
+// reduce clears the pivot columns of a row, and returns the work that it took. No pivot row changes
+// another's column, so they can be taken several at a time.
+func (e *Echelon[T]) reduce(row []T) (work int) {
 	fast, ok := e.Field.(blocked[T])
 	var zero T
 	var scales [4]T
 	var sources [4][]T
-	var waiting []int
+	waiting := make([]int, 0, len(scales))
 	for i, col := range e.Pivots {
-		if !ok || e.Field.IsZero(row[col]) {
-			e.eliminate(row, col, i, e.spans[i])
-		} else if waiting = append(waiting, i); len(waiting) == len(scales) {
-			from, to := len(row), 0
-			for _, i := range waiting {
-				from, to = min(from, e.spans[i][0]), max(to, e.spans[i][1])
-			}
-			for k, i := range waiting {
-				scales[k], sources[k] = e.Field.Sub(zero, row[e.Pivots[i]]), e.Rows[i][from:to]
-			}
-			fast.AddScaled4(row[from:to], scales, sources)
-			waiting, e.Work = waiting[:0], e.Work+2*(to-from)
+		if e.Field.IsZero(row[col]) {
+			continue
 		}
+		if !ok {
+			work += e.eliminate(row, col, i)
+			continue
+		}
+		waiting = append(waiting, i)
+		if len(waiting) < len(scales) {
+			continue
+		}
+		from, to := len(row), 0
+		for _, i := range waiting {
+			from, to = min(from, e.spans[i][0]), max(to, e.spans[i][1])
+		}
+		from = min(from, to)
+		for k, i := range waiting {
+			scales[k] = e.Field.Sub(zero, row[e.Pivots[i]])
+			sources[k] = e.Rows[i][from:to]
+		}
+		fast.AddScaled4(row[from:to], scales, sources)
+		for _, i := range waiting {
+			row[e.Pivots[i]] = zero
+		}
+		waiting = waiting[:0]
+		work += 2 * (to - from)
 	}
 	for _, i := range waiting {
-		e.eliminate(row, e.Pivots[i], i, e.spans[i])
+		work += e.eliminate(row, e.Pivots[i], i)
 	}
+	return work
 }
 
 // Append takes over a row that is already reduced.
@@ -74,33 +126,33 @@ func (e *Echelon[T]) Append(row []T, pivot int) {
 	e.Rows, e.Pivots, e.spans = append(e.Rows, row), append(e.Pivots, pivot), append(e.spans, [2]int{0, len(row)})
 }
 
-// eliminate clears row[col] with a multiple of row i, which has 1 there.
-func (e *Echelon[T]) eliminate(row []T, col, i int, span [2]int) bool {
+// eliminate clears row[col] with a multiple of row i, which has 1 there. It returns the work that it took.
+func (e *Echelon[T]) eliminate(row []T, col, i int) int {
 	var zero T
-	c := row[col]
-	if e.Field.IsZero(c) {
-		return false
-	}
-	e.Field.AddScaled(row[span[0]:span[1]], e.Field.Sub(zero, c), e.Rows[i][span[0]:span[1]])
-	row[col], e.Work = zero, e.Work+span[1]-span[0]
-	return true
+	from, to := e.spans[i][0], e.spans[i][1]
+	e.Field.AddScaled(row[from:to], e.Field.Sub(zero, row[col]), e.Rows[i][from:to])
+	row[col] = zero
+	return to - from
 }
 
 // Pivot makes col, where row i is not 0, the pivot of row i: one exchange of basis.
 func (e *Echelon[T]) Pivot(i, col int) {
 	var zero T
 	f, row := e.Field, e.Rows[i]
-	scale, span := f.Inv(row[col]), [2]int{len(row), 0}
+	scale := f.Inv(row[col])
 	for j, x := range row {
 		if f.IsZero(x) {
 			row[j] = zero
 		} else {
-			row[j], span = f.Mul(x, scale), [2]int{min(span[0], j), j + 1}
+			row[j] = f.Mul(x, scale)
 		}
 	}
-	row[col], e.Pivots[i], e.spans[i] = f.One(), col, span
+	row[col] = f.One()
+	span := e.span(row, col)
+	e.Pivots[i], e.spans[i] = col, span
 	for k, other := range e.Rows {
-		if k != i && e.eliminate(other, col, i, span) {
+		if k != i && !f.IsZero(other[col]) {
+			e.Work += e.eliminate(other, col, i)
 			e.spans[k] = [2]int{min(e.spans[k][0], span[0]), max(e.spans[k][1], span[1])}
 		}
 	}

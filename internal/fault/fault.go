@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 type raised struct{ err error }
@@ -105,4 +106,9 @@ func Reserve(ctx context.Context, bytes int) {
 	if room, ok := ctx.Value(roomKey{}).(func(int64) error); ok {
 		Raise(room(int64(bytes)))
 	}
+}
+
+// Grace returns a context for rounding off work whose own has ended.
+func Grace(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 }

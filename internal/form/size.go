@@ -3,6 +3,7 @@ package form
 import (
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
@@ -123,17 +124,22 @@ func powerSize(base *Form, q exact.Rat) int {
 	return size + 3
 }
 
+// pattern puts off compiling, which would be a twentieth of the start of every run.
+func pattern(text string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })
+}
+
 var (
-	token      = regexp.MustCompile(`∇[·×²]?|∂_\pL|[0-9.]*[0-9]|\[[a-z][0-9]*(, *[a-z][0-9]*)*\]|[^\PLᵀ](_\{[^}]*\}|[^\PLᵀ]|[\pM\pN_'⊥∥])*|\S`)
-	subscript  = regexp.MustCompile(`^\[.+|_([i-np-s]+|\{[^txyz]*\})$`)
-	indexToken = regexp.MustCompile(`\pL[0-9]*`)
+	token      = pattern(`∇[·×²]?|∂_\pL|[0-9.]*[0-9]|\[[a-z][0-9]*(, *[a-z][0-9]*)*\]|[^\PLᵀ](_\{[^}]*\}|[^\PLᵀ]|[\pM\pN_'⊥∥])*|\S`)
+	subscript  = pattern(`^\[.+|_([i-np-s]+|\{[^txyz]*\})$`)
+	indexToken = pattern(`\pL[0-9]*`)
 )
 
 // Measure is Size for the text of a formula in plain nabla.
 func Measure(text string) int {
 	halves := 0
-	for _, word := range token.FindAllString(text, -1) {
-		indices := len(indexToken.FindAllString(subscript.FindString(word), -1))
+	for _, word := range token().FindAllString(text, -1) {
+		indices := len(indexToken().FindAllString(subscript().FindString(word), -1))
 		switch {
 		case word == "|":
 			halves++
@@ -160,7 +166,7 @@ func (f *Form) Bare() *einstein.Symbol {
 func CountTerms(text string) int {
 	count, depth, bars := 1, 0, 0
 	previous := "+"
-	for _, word := range token.FindAllString(text, -1) {
+	for _, word := range token().FindAllString(text, -1) {
 		switch word {
 		case "(", "[", "{":
 			depth++

@@ -14,6 +14,7 @@ import (
 type Progress struct {
 	terminal   *os.File
 	line       atomic.Int64
+	detail     atomic.Pointer[string]
 	stop, done chan struct{}
 }
 
@@ -22,10 +23,18 @@ func NewProgress(terminal *os.File) *Progress { return &Progress{terminal: termi
 
 // Start says that work on a line has begun.
 func (p *Progress) Start(line int) {
-	if p.line.Store(int64(line)); p.stop == nil {
+	p.line.Store(int64(line))
+	p.detail.Store(new(string))
+	if p.stop == nil {
 		p.stop, p.done = make(chan struct{}), make(chan struct{})
 		go p.spin(p.stop, p.done)
 	}
+}
+
+// Searching says how far the search on the present line has come. Any goroutine may call it.
+func (p *Progress) Searching(done, blocks, terms int) {
+	text := fmt.Sprintf(", %d of %d blocks done, %d terms", done, blocks, terms)
+	p.detail.Store(&text)
 }
 
 func (p *Progress) spin(stop, done chan struct{}) {
@@ -36,7 +45,9 @@ func (p *Progress) spin(stop, done chan struct{}) {
 	case <-time.After(time.Second):
 	}
 	s := spinner.New(spinner.CharSets[14], 100*time.Millisecond, spinner.WithWriterFile(p.terminal), spinner.WithHiddenCursor(false), spinner.WithColor("reset"))
-	s.PreUpdate = func(s *spinner.Spinner) { s.Suffix = fmt.Sprintf(" working on line %d; Ctrl-C stops", p.line.Load()) }
+	s.PreUpdate = func(s *spinner.Spinner) {
+		s.Suffix = fmt.Sprintf(" working on line %d%s; Ctrl-C stops", p.line.Load(), *p.detail.Load())
+	}
 	s.Start()
 	<-stop
 	s.Stop()

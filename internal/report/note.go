@@ -30,6 +30,8 @@ func shortfall(n engine.Note) string {
 		return "taking " + strings.Join(n.Names, " ≠ 0, ") + " ≠ 0"
 	case n.Kind == engine.ReadAlone:
 		return "taking " + strings.Join(n.Statements, "; ") + " for this equation alone"
+	case n.Kind == engine.Stopped:
+		return "the search was stopped; this is the shortest equal form so far"
 	case n.Kind == engine.NotTested:
 		return fmt.Sprintf("not tested for vanishing in three dimensions: %v", n.Err)
 	case n.Kind == engine.NotConfirmed:

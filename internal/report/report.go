@@ -55,6 +55,9 @@ type page struct {
 // Report writes a result. It must be called before the session runs its next statement.
 func (w *Writer) Report(ctx context.Context, result *engine.Result) (*Report, error) {
 	report := &Report{json: w.JSON, record: record{Line: result.Pos.Line()}}
+	if result.Formula != nil && result.Formula.Stopped {
+		ctx = context.WithoutCancel(ctx)
+	}
 	err := result.Calculate(ctx, func(c *canon.Calc) {
 		p := page{w, report, result, c}
 		switch {
