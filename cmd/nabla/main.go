@@ -23,7 +23,6 @@ const (
 
 func main() {
 	fitAddressSpace()
-	tuneMemory()
 	os.Exit(execute(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

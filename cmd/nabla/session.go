@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -31,6 +32,7 @@ type session struct {
 	started               bool // whether the flags were accepted
 	status                int
 	progress              *prompt.Progress
+	tuned                 sync.Once
 }
 
 var errInterrupted = errors.New("interrupted")
@@ -183,6 +185,7 @@ func (s *session) read(ctx context.Context, name string) (string, error) {
 
 // script runs one script. It returns an error only if the output cannot be written.
 func (s *session) script(ctx context.Context, name, text string) error {
+	s.tuned.Do(func() { tuneMemory(mayBeLarge(text)) })
 	defer s.progress.Clear()
 	out := bufio.NewWriter(s.stdout)
 	s.options.File = name
