@@ -78,7 +78,7 @@ type Options struct {
 	Strictness Strictness
 	File       string // the script's name, for errors
 
-	Compact, Unique, Subsets, Exact, Steps bool
+	Compact, Unique, Subsets, Exact, Steps, ByParts bool
 
 	Effort   int
 	Jobs     int

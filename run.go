@@ -126,6 +126,7 @@ func (o Options) engine() engine.Options {
 		Subsets:          o.Subsets,
 		Exact:            o.Exact,
 		Steps:            o.Steps,
+		ByParts:          o.ByParts,
 		Effort:           o.Effort,
 		Jobs:             min(o.Jobs, 256),
 		MaxTerms:         min(o.MaxTerms, 200_000_000),

@@ -59,6 +59,9 @@ func (c *Calc) deriveCompound(part Part, d derivation) *Sum {
 // Derive returns the derivative of s in one space. In X or V the new slot comes first.
 func (c *Calc) Derive(s *Sum, space einstein.Space) *Sum { return c.derive(s, gradient(space)) }
 
+// Divergence returns the divergence of s in position, on its first slot.
+func (c *Calc) Divergence(s *Sum) *Sum { return c.divergence(s, einstein.X) }
+
 // divergence joins a derivative to the first slot of s, without ever labelling the gradient.
 func (c *Calc) divergence(s *Sum, space einstein.Space) *Sum {
 	d := gradient(space)

@@ -46,7 +46,7 @@ func (c *Calc) Assume(r Rules, left, right *Sum) Rules {
 	if !equation.Equal(given) {
 		r.equations = append(r.equations, equation)
 	}
-	if c.neverZero(equation) || c.neverZero(equation.Scale(minusOne)) {
+	if c.NeverZero(equation) {
 		fault.Raise(errors.New("this assumption can never hold, given the declarations and the assumptions before it"))
 	}
 	rule := c.orient(equation, c.Reduce(r, left))
@@ -65,6 +65,9 @@ func (c *Calc) Assume(r Rules, left, right *Sum) Rules {
 	}
 	return r
 }
+
+// NeverZero reports whether a scalar is plainly positive, or plainly negative.
+func (c *Calc) NeverZero(s *Sum) bool { return c.neverZero(s) || c.neverZero(s.Scale(minusOne)) }
 
 // neverZero reports whether s is plainly a positive scalar, or one times the unit dyad or a unit vector.
 func (c *Calc) neverZero(s *Sum) bool {

@@ -5,7 +5,7 @@ import (
 	"github.com/nabla/nabla/internal/fault"
 )
 
-// A monomial holds the exponents of x, y, z, the three velocities and t, one to a byte.
+// A monomial holds the exponents of x, y, z, the three velocities, t and a parameter, one to a byte.
 type monomial uint64
 
 func axis(k int) monomial { return 1 << (8 * k) }
@@ -13,7 +13,7 @@ func axis(k int) monomial { return 1 << (8 * k) }
 func (m monomial) exponent(k int) int { return int(m >> (8 * k) & 0xff) }
 
 func (m monomial) degree() (sum int) {
-	for k := range 7 {
+	for k := range 8 {
 		sum += m.exponent(k)
 	}
 	return sum
@@ -26,15 +26,17 @@ func axes(space einstein.Space) (first, n int) {
 		return 0, 3
 	case einstein.V:
 		return 3, 3
+	case parameter:
+		return parameterAxis, 1
 	}
 	return 6, 1
 }
 
-var allSpaces = [...]einstein.Space{einstein.X, einstein.V, einstein.T}
+var allSpaces = [...]einstein.Space{einstein.X, einstein.V, einstein.T, parameter}
 
 // within reports whether m uses only the variables of some spaces.
 func (m monomial) within(spaces einstein.Space) bool {
-	return (spaces&einstein.X != 0 || m&0xffffff == 0) && (spaces&einstein.V != 0 || m>>24&0xffffff == 0) && (spaces&einstein.T != 0 || m>>48 == 0)
+	return (spaces&einstein.X != 0 || m&0xffffff == 0) && (spaces&einstein.V != 0 || m>>24&0xffffff == 0) && (spaces&einstein.T != 0 || m>>48 == 0) && m.exponent(parameterAxis) == 0
 }
 
 // varies reports whether a symbol may have a Taylor coefficient at m.
@@ -49,7 +51,7 @@ func (m monomial) varies(s *einstein.Symbol) bool {
 
 // factorial returns the factor between the Taylor coefficient at m and the derivative.
 func (m monomial) factorial() (factors []int) {
-	for k := range 7 {
+	for k := range 8 {
 		for n := 2; n <= m.exponent(k); n++ {
 			factors = append(factors, n)
 		}
@@ -66,7 +68,7 @@ type basis struct {
 	index     map[monomial]int32
 	pairs     [][][2]int32 // for each monomial, the pairs whose product it is
 	paired    int
-	raised    [7][]int32 // for each monomial, its product with a variable
+	raised    [8][]int32 // for each monomial, its product with a variable
 }
 
 func newBasis(spaces einstein.Space) *basis {

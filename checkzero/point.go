@@ -244,3 +244,14 @@ func (p *point[T]) onSphere(u, w []T) [][]T {
 	twice := p.MulAdd(nil, p.Number(exact.Int(2)), p.raise(square, p.whole(-1), p.f.Inv(square[0])))
 	return [][]T{p.MulAdd(nil, u, twice), p.MulAdd(nil, w, twice), p.MulAdd(p.Number(exact.Int(-1)), p.one, twice)}
 }
+
+// falling returns the factor that a monomial gains under a derivative, or 0 if it vanishes.
+func (p *point[T]) falling(m, derivative monomial) T {
+	product := p.f.One()
+	for _, k := range p.basis.variables {
+		for n := range derivative.exponent(k) {
+			product = p.f.Mul(product, p.whole(m.exponent(k)-n))
+		}
+	}
+	return product
+}

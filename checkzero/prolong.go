@@ -73,17 +73,6 @@ type slopeKey struct {
 	field    *einstein.Symbol
 }
 
-// falling returns the factor that a monomial gains under a derivative, or 0 if it vanishes.
-func (s *solver[T]) falling(m, derivative monomial) T {
-	product := s.f.One()
-	for _, k := range s.basis.variables {
-		for n := range derivative.exponent(k) {
-			product = s.f.Mul(product, s.whole(m.exponent(k)-n))
-		}
-	}
-	return product
-}
-
 // prolong fills in the matrix of rows that prolong their equations, or are linear.
 func (s *solver[T]) prolong(matrix [][]T, rows []row, unknowns []unknown[T]) {
 	slopes := s.slopes
@@ -114,7 +103,7 @@ func (s *solver[T]) prolong(matrix [][]T, rows []row, unknowns []unknown[T]) {
 }
 
 func (m monomial) divides(other monomial) bool {
-	for k := range 7 {
+	for k := range 8 {
 		if m.exponent(k) > other.exponent(k) {
 			return false
 		}

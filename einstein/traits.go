@@ -3,6 +3,7 @@ package einstein
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -94,3 +95,20 @@ var axes = [3]*Symbol{Plain("x̂", axisKind, 1, 0), Plain("ŷ", axisKind, 1, 0),
 // Axis returns the constant vector whose k-th component is 1, and whose others are 0.
 // It has a meaning for Evaluate, and none in canonical form.
 func Axis(k int) *Expr { return axes[k].expr }
+
+var integral = Plain("∫", General, 0, 0)
+
+// Integral returns the mark of an integral over all space: a constant that is the first of two
+// factors, of which the second is the integrand. So every transform acts under the integral.
+func Integral() *Symbol { return integral }
+
+// Traces returns each contraction of two slots of a traceless symbol.
+func (s *Symbol) Traces() (list []*Expr) {
+	for j := 0; j < s.rank && s.traits.Traceless; j++ {
+		for i := range j {
+			labels := slices.Insert(Frees(0, s.rank-2), i, 0)
+			list = append(list, Product([]*Expr{s.expr}, slices.Insert(labels, j, 0)))
+		}
+	}
+	return list
+}

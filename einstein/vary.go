@@ -4,15 +4,19 @@ import (
 	"slices"
 
 	"github.com/nabla/nabla/internal/exact"
-	"github.com/nabla/nabla/internal/fault"
 )
 
-// Vary returns the variational derivative, with respect to a free field, of the integral of the
-// scalar e over space: the first variation, with its derivatives moved off the test field.
+// Vary returns the variational derivative, with respect to a field, of the integral of the scalar e
+// over all that it is differentiated by: the first variation, with its derivatives moved off the test
+// field. It has the field's symmetries, and for a unit vector it is the part across that.
 func (env Env) Vary(e *Expr, field *Symbol) *Expr {
 	test := Plain(field.name, General, field.rank, field.depends)
 	variation := env.derive(e, derivation{field, test.expr})
-	return project(env.transpose(variation, test), field)
+	derivative := project(env.transpose(variation, test), field)
+	if field.kind == Unit {
+		return Sub(derivative, Outer(Dot(field.expr, derivative, 1), field.expr))
+	}
+	return derivative
 }
 
 // transpose takes a scalar that is linear in a test field, and returns what multiplies that field
@@ -29,11 +33,6 @@ func (env Env) transpose(e *Expr, test *Symbol) *Expr {
 	weights := map[*Expr][]*Expr{e: {one}}
 	for _, node := range slices.Backward(order) {
 		env.poll()
-		if node.op == OpDerive && node.space == T {
-			fault.Raisef("ambiguous: vary integrates over space, and this has a time derivative of %[1]s; "+
-				"write it with a field w for dt(%[1]s): vary(L, %[1]s) then holds w fixed, "+
-				"and subs(vary(L, %[1]s) - dt(vary(L, w)), w = dt(%[1]s)) varies the action", test.name)
-		}
 		weight := Add(node.Rank(), weights[node]...)
 		for i, a := range node.args {
 			if holds[a] {
@@ -50,6 +49,9 @@ func (e *Expr) adjoint(i int, weight *Expr) *Expr {
 	case OpSum:
 		return Scale(e.coefs[i], weight)
 	case OpDerive:
+		if e.space == T {
+			return Scale(exact.Int(-1), Derive(weight, T))
+		}
 		return Scale(exact.Int(-1), trace(Derive(weight, e.space)))
 	}
 	// The weight closes the product's slots; a delta on each slot of the operand opens that instead.

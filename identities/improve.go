@@ -43,6 +43,17 @@ func (r *search) score(f *exact.Prime, all []canon.Term, s exact.Support, scale 
 	return score
 }
 
+func (r *search) matrix(seed uint64, all []canon.Term) *matrix {
+	if r.modulo == nil {
+		return newMatrix(r.c, r.Model, seed, all, r.rank)
+	}
+	var sums []*canon.Sum
+	for _, t := range all {
+		sums = append(sums, r.c.Collect(r.rank, t))
+	}
+	return sumMatrix(r.c, r.Model, seed, sums, r.modulo)
+}
+
 // improve replaces the block's terms by the best combination that it finds among the columns, which
 // start with those terms. It reports whether none is shorter.
 func (r *search) improve(all []canon.Term) (minimal bool) {
@@ -50,7 +61,7 @@ func (r *search) improve(all []canon.Term) (minimal bool) {
 	if len(r.terms) == 0 {
 		return true
 	}
-	m := newMatrix(r.c, r.Model, r.seed<<8, all, r.rank)
+	m := r.matrix(r.seed<<8, all)
 	f, n := m.f, len(all)
 	best, coefs, content := exact.Support{}, make([]exact.Rat, len(r.terms)), exact.Rat{}
 	for j, t := range r.terms {
@@ -145,7 +156,7 @@ func (r *search) walk(m *matrix, withTarget func([]residue) []residue, floor int
 	} else {
 		w.run(rounds*r.Effort, floor-len(part.fixed.Columns), own)
 	}
-	return len(t.Rows) == len(m.terms)
+	return len(t.Rows) == m.width()
 }
 
 // adopt rewrites the block's terms on some columns that span their sum, with exact coefficients.
@@ -176,7 +187,7 @@ func (r *search) inBasis(all []canon.Term) ([]canon.Term, bool) {
 	for _, t := range r.terms {
 		targets = append(targets, numbered.index[t.Key()])
 	}
-	pivots, solution, ok := express(r.c, r.Model, r.seed+1, all, targets, r.rank)
+	pivots, solution, ok := express(func(seed uint64) *matrix { return r.matrix(seed, all) }, r.seed+1, targets)
 	basis := make([]canon.Term, len(pivots))
 	for i, j := range pivots {
 		basis[i] = canon.Term{Core: all[j].Core, Powers: all[j].Powers}

@@ -66,35 +66,9 @@ const derivationSteps = 400_000
 // Find lists the identities among the contractions of the factors that have rank free slots. An ε is
 // added if the count of slots needs one. If of is not nil, each identity holds that term.
 func Find(c *canon.Calc, factors []einstein.Factor, rank int, of *canon.Term, options Options) List {
-	limit := cmp.Or(options.MaxBlock, fault.DefaultBlock)
-	factors = withEpsilon(factors, rank, 0)
-	if n := estimate(factors, rank); n > float64(limit) {
-		fault.Limit(fmt.Sprintf("these objects have about %.0f contractions, too many", n), limit, "--max-block")
-	}
-	var raw, all columns
-	var graphs []einstein.Graph
-	complete := contractions(factors, rank, false, 1000*limit, func(g einstein.Graph) bool {
-		if t := c.Raw(g); !t.Coef.IsZero() {
-			if raw.add(t) {
-				graphs = append(graphs, g.Clone())
-			}
-		}
-		return len(graphs) <= limit
-	})
-	if !complete {
-		fault.Limit(fmt.Sprintf("these objects have more than %d contractions, too many", len(graphs)-1), limit, "--max-block")
-	}
-	var found columns
-	for _, g := range graphs {
-		for t := range c.Graph(g).All {
-			found.add(t)
-		}
-	}
-	if len(found.terms) == 0 {
+	all, graphs := contracted(c, factors, rank, options)
+	if len(all.terms) == 0 {
 		return List{}
-	}
-	for _, t := range c.Terms(c.Collect(rank, found.terms...)) {
-		all.add(t)
 	}
 	m := newMatrix(c, options.Model, 1, all.terms, rank)
 	e := m.echelon(math.MaxInt)
@@ -222,7 +196,7 @@ func nullSpace(c *canon.Calc, model checkzero.Model, terms []canon.Term, pivots 
 			others = append(others, j)
 		}
 	}
-	pivots, solution, ok := express(c, model, 2, terms, others, rank)
+	pivots, solution, ok := express(func(seed uint64) *matrix { return newMatrix(c, model, seed, terms, rank) }, 2, others)
 	if !ok {
 		fault.Raisef("the identities could not be lifted to exact coefficients")
 	}
@@ -264,4 +238,38 @@ func (r relation) row(f *exact.Prime, n int) []residue {
 		row[j], _ = f.FromRat(r.coefs[i])
 	}
 	return row
+}
+
+// contracted returns the canonical terms of the contractions of some factors, and the graphs that they came from.
+func contracted(c *canon.Calc, factors []einstein.Factor, rank int, options Options) (all columns, graphs []einstein.Graph) {
+	limit := cmp.Or(options.MaxBlock, fault.DefaultBlock)
+	factors = withEpsilon(factors, rank, 0)
+	if n := estimate(factors, rank); n > float64(limit) {
+		fault.Limit(fmt.Sprintf("these objects have about %.0f contractions, too many", n), limit, "--max-block")
+	}
+	var raw columns
+	complete := contractions(factors, rank, false, 1000*limit, func(g einstein.Graph) bool {
+		if t := c.Raw(g); !t.Coef.IsZero() {
+			if raw.add(t) {
+				graphs = append(graphs, g.Clone())
+			}
+		}
+		return len(graphs) <= limit
+	})
+	if !complete {
+		fault.Limit(fmt.Sprintf("these objects have more than %d contractions, too many", len(graphs)-1), limit, "--max-block")
+	}
+	var found columns
+	for _, g := range graphs {
+		for t := range c.Graph(g).All {
+			found.add(t)
+		}
+	}
+	if len(found.terms) == 0 {
+		return all, graphs
+	}
+	for _, t := range c.Terms(c.Collect(rank, found.terms...)) {
+		all.add(t)
+	}
+	return all, graphs
 }

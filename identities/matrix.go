@@ -27,6 +27,47 @@ type matrix struct {
 	cost     float64             // of one row: the components of all their factors
 	places   map[canon.Part]int
 	shared   []canon.Power // those that all the terms have, which are left out
+
+	sums     [][]entry              // if set, the columns are these sums of the terms
+	modulo   int                    // so many of the first sums count as zero, and have no columns
+	quotient exact.Echelon[residue] // rows that are not zero on those
+}
+
+// An entry is a term of a sum, by its place among the matrix's terms.
+type entry struct {
+	term int
+	coef residue
+}
+
+// sumMatrix prepares a matrix with a column for each of some sums, in the quotient by some others.
+func sumMatrix(c *canon.Calc, model checkzero.Model, seed uint64, sums, modulo []*canon.Sum) *matrix {
+	var all columns
+	sums = slices.Concat(modulo, sums)
+	for _, s := range sums {
+		for _, t := range c.Terms(s) {
+			all.add(t)
+		}
+	}
+	m := newMatrix(c, model, seed, all.terms, sums[0].Rank())
+	m.modulo = len(modulo)
+	m.quotient.Field = m.f
+	for _, s := range sums {
+		var entries []entry
+		for t := range s.All {
+			coef, _ := m.f.FromRat(t.Coef)
+			entries = append(entries, entry{all.index[t.Key()], coef})
+		}
+		m.sums = append(m.sums, entries)
+	}
+	return m
+}
+
+// width returns the count of columns.
+func (m *matrix) width() int {
+	if m.sums == nil {
+		return len(m.terms)
+	}
+	return len(m.sums) - m.modulo
 }
 
 // Terms are evaluated only within these bounds.
@@ -83,11 +124,43 @@ func newMatrix(c *canon.Calc, model checkzero.Model, seed uint64, terms []canon.
 }
 
 // rows draws n more rows. It returns nil if the terms are defined nowhere.
-func (m *matrix) rows(n int) [][]residue {
-	if batch := fault.Must(m.sampler.Draw(n, m.rank)); batch != nil {
-		return m.evaluate(batch, n)
+func (m *matrix) rows(n int) (rows [][]residue) {
+	for len(rows) < n {
+		count := n - len(rows)
+		if len(m.quotient.Rows) > 0 && len(rows) == 0 {
+			count = max(count, rowsAtOnce)
+		}
+		batch := fault.Must(m.sampler.Draw(count, m.rank))
+		if batch == nil {
+			return nil
+		}
+		for _, row := range m.evaluate(batch, count) {
+			if row = m.summed(row); row != nil {
+				rows = append(rows, row)
+			}
+		}
 	}
-	return nil
+	return rows[:n]
+}
+
+// summed turns a row of terms into one of columns. Where there is a quotient, it takes away earlier
+// rows so that what counts as zero is zero. It returns nil if there are not yet enough of those.
+func (m *matrix) summed(terms []residue) []residue {
+	if m.sums == nil {
+		return terms
+	}
+	row := make([]residue, len(m.sums), len(m.sums)+1)
+	for j, entries := range m.sums {
+		for _, e := range entries {
+			row[j] = m.f.Add(row[j], m.f.Mul(e.coef, terms[e.term]))
+		}
+	}
+	row = m.quotient.Reduced(row)
+	if slices.ContainsFunc(row[:m.modulo], func(x residue) bool { return x != 0 }) {
+		m.quotient.Add(row)
+		return nil
+	}
+	return row[m.modulo:]
 }
 
 // Matches reports whether a sum and a formula have the same value at one point, and whether there
@@ -158,8 +231,8 @@ func (m *matrix) evaluate(batch *checkzero.Batch, n int) [][]residue {
 // or if it takes more work than the budget.
 func (m *matrix) echelon(budget int) *exact.Echelon[residue] {
 	e := &exact.Echelon[residue]{Field: m.f}
-	for n, idle := 12, 0; len(e.Rows) < len(m.terms); n = min(2*n, 96) {
-		n = min(n, len(m.terms)-len(e.Rows)+1)
+	for n, idle := 12, 0; len(e.Rows) < m.width(); n = min(2*n, 96) {
+		n = min(n, m.width()-len(e.Rows)+1)
 		if e.Work += n * int(m.cost); e.Work > budget {
 			return nil
 		}
@@ -197,12 +270,12 @@ func (m *matrix) each(n int, work func(i int)) {
 // maxPrimes bounds the primes that a lift may take. The coefficients that relate terms are small.
 const maxPrimes = 64
 
-// express finds the first independent ones of some terms, and writes each target in them with exact
-// coefficients. Basis and targets are positions among the terms. It fails if they are defined nowhere.
-func express(c *canon.Calc, model checkzero.Model, seed uint64, terms []canon.Term, targets []int, rank int) (basis []int, coefs [][]exact.Rat, ok bool) {
+// express finds the first independent columns of a matrix, and writes each target in them with exact
+// coefficients. Basis and targets are positions among the columns. It fails if they are defined nowhere.
+func express(prepare func(seed uint64) *matrix, seed uint64, targets []int) (basis []int, coefs [][]exact.Rat, ok bool) {
 	var remainders exact.Remainders
 	for k := range uint64(maxPrimes) {
-		m := newMatrix(c, model, seed<<8|k, terms, rank)
+		m := prepare(seed<<8 | k)
 		e := m.echelon(math.MaxInt)
 		if e == nil {
 			break

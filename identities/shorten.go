@@ -161,7 +161,8 @@ type search struct {
 
 	minimal, partial bool
 	used             *canon.Sum
-	pending          func() // adopts the best form that is not adopted yet
+	pending          func()       // adopts the best form that is not adopted yet
+	modulo           []*canon.Sum // sums that count as zero
 }
 
 func (r *search) run() {

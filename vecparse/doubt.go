@@ -297,7 +297,7 @@ func (s *Script) needed(parsed *statement) []*statement {
 	note(parsed)
 	var list []*statement
 	for _, earlier := range s.done {
-		if earlier.kind == Assumption {
+		if earlier.kind == Assumption || earlier.kind == Solve {
 			note(earlier)
 		}
 	}

@@ -22,6 +22,7 @@ type lowering struct {
 	params  map[string]value
 	names   map[string]*meaning // inside a macro, in place of the scope
 	hole    value
+	printed *node // the tree of a lone formula
 	change  Change
 	took    map[*node][]*node // if set, records the factors that scalar operands take
 	dotted  map[*node]joint   // if set, records how the factors of matrix products were taken

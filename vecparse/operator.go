@@ -21,6 +21,7 @@ type operator struct {
 	linear     bool // it makes 0 of the number 0, whatever rank that stands for
 	transform  bool // it acts on a formula as a whole, and needs the assumptions
 	form       bool // it says how a lone formula is printed
+	derived    bool // its result is printed in its compact form
 	inVelocity bool // it is a derivative in velocity
 	ofMatrices bool // matrices side by side in its argument are multiplied as such
 	ofScalars  bool // with a scalar on its left, it is the plain product
@@ -52,7 +53,8 @@ type restKind uint8
 const (
 	nothingMore restKind = iota
 	indexList
-	pairList // name = value
+	pairList   // name = value
+	objectList // fields and their derivatives, and perhaps rank = n
 )
 
 // A yield is the rank of a result: the slots of some arguments, and so many more. The zero value is a scalar.
@@ -90,7 +92,7 @@ func init() {
 
 // Words returns the keywords and the names of the built-in functions.
 func Words() []string {
-	words := slices.Concat(declarers, statementWords, softWords, modifiers)
+	words := slices.Concat(declarers, statementWords, softWords, modifiers, []string{"solve"})
 	for _, op := range operators() {
 		if op.help != "" {
 			words = append(words, slices.DeleteFunc(slices.Clone(op.names), func(name string) bool { return strings.Contains(name, "/") })...)

@@ -17,6 +17,7 @@ var (
 	underNabla     = parameter{ranks: atLeast(1), slotted: true, greedy: true, derived: true}
 	matrix         = parameter{ranks: 1 << 2, slotted: true}
 	scalarArgument = parameter{ranks: 1}
+	vectorName     = parameter{ranks: 1 << 1, unlowered: true}
 	asWritten      = parameter{ranks: anyRank, unlowered: true}
 )
 
@@ -188,9 +189,56 @@ func operators() []*operator {
 			help:      "gyroaverage(E, v, b): the mean as v turns about the unit vector b",
 			transform: true,
 			linear:    true,
-			takes:     []parameter{anything, {ranks: 1 << 1, unlowered: true}, asWritten},
+			takes:     []parameter{anything, vectorName, asWritten},
 			gives:     rankOf(0),
 			lower:     call.gyroaverage,
+		},
+		{
+			names:     []string{"gyrointegral"},
+			help:      "gyrointegral(E, v, b): the F without a gyroaverage for which (v×b)·gradv(F) is E less its own",
+			transform: true,
+			linear:    true,
+			derived:   true,
+			takes:     []parameter{anything, vectorName, vectorName},
+			gives:     rankOf(0),
+			lower:     call.gyrointegral,
+		},
+		{
+			names:     []string{"average"},
+			help:      "average(E, n): the mean over all directions of n",
+			transform: true,
+			linear:    true,
+			derived:   true,
+			takes:     []parameter{anything, vectorName},
+			gives:     rankOf(0),
+			lower:     call.average,
+		},
+		{
+			names:     []string{"gaussian"},
+			help:      "gaussian(E, v, u, s): the mean over v normal about u, with the variance s in each direction",
+			transform: true,
+			linear:    true,
+			derived:   true,
+			takes:     []parameter{anything, vectorName, {ranks: 1 << 1, slotted: true}, scalarArgument},
+			gives:     rankOf(0),
+			lower:     call.gaussian,
+		},
+		{
+			names:     []string{"integral"},
+			help:      "integral(E): over all space, for fields that vanish far away",
+			transform: true,
+			linear:    true,
+			takes:     []parameter{anything},
+			gives:     rankOf(0),
+			lower:     call.integral,
+		},
+		{
+			names:     []string{"ansatz"},
+			help:      "ansatz(a, ∇b, ..., rank = n): the general combination of the contractions of some objects, to solve for",
+			transform: true,
+			rest:      objectList,
+			ranks:     (*guesser).ansatz,
+			lower:     call.ansatz,
 		},
 		part("conj", "the complex conjugate", func(_, conjugate *einstein.Expr) *einstein.Expr { return conjugate }),
 		part("re", "the real part", realPart),
@@ -202,6 +250,7 @@ func operators() []*operator {
 		form("canon", "canon(E): prints E in canonical form"),
 		form("simplify", "simplify(E): prints E in its shortest form"),
 		form("compact", "compact(E): prints E as simplify --compact does"),
+		form("byparts", "byparts(E): prints E as a short rest plus a divergence"),
 	}
 	list = append(list, derivativesIn(einstein.X)...)
 	list = append(list, derivativesIn(einstein.V)...)
@@ -218,7 +267,7 @@ func operators() []*operator {
 	return list
 }
 
-// form returns an operator that leaves a value as it is, and says how it is printed.
+// form returns an operator that leaves a value as it is, and says how it is printed or kept.
 func form(name, help string) *operator {
 	return &operator{
 		names: []string{name},
@@ -226,7 +275,7 @@ func form(name, help string) *operator {
 		form:  true,
 		takes: []parameter{anything},
 		gives: rankOf(0),
-		lower: func(c call) value { return c.args[0] },
+		lower: call.form,
 	}
 }
 

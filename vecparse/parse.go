@@ -193,7 +193,7 @@ func (p *parser) term(later bool) *node {
 func (p *parser) startsOperand(t scan.Token) bool {
 	switch t.Kind {
 	case scan.Name, scan.Number:
-		return true
+		return p.statement.kind != Solve || !isSolveWord(t.Text)
 	case scan.Op:
 		return t.Text == "(" || t.Text == "[" || t.Text == "{" || t.Text == "∇" || t.Text == "∂" || t.Text == "√" || t.Text == "%" || t.Text == "|" && p.bars == 0
 	}

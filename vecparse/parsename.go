@@ -339,7 +339,10 @@ func (p *parser) builtin(t scan.Token, op *operator) *node {
 	if !p.is("(") {
 		p.fail(t.Start, "%s is a built-in function: write %[1]s(...), or declare it to use it as a name", t.Text)
 	}
-	p.statement.calls = p.statement.calls || op.transform
+	p.statement.calls = p.statement.calls || op.transform || op.form
+	if op.rest == objectList {
+		return p.objects(t)
+	}
 	var indices []index
 	var values []*node
 	count := 0

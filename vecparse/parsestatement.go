@@ -24,7 +24,9 @@ func isKeyword(word string) bool {
 }
 
 // IsKeyword reports whether a word starts a declaration or another special statement.
-func IsKeyword(word string) bool { return isKeyword(word) || slices.Contains(softWords, word) }
+func IsKeyword(word string) bool {
+	return isKeyword(word) || slices.Contains(softWords, word) || word == "solve"
+}
 
 // begin starts a statement.
 func (p *parser) begin(kind Kind) *statement {
@@ -94,6 +96,8 @@ func (p *parser) parseStatement(s *statement) {
 		if s.kind = Assumption; len(p.chain(s)) < 2 {
 			p.fail(p.token.Start, "an assumption is an equation: expected =, found %s", p.found())
 		}
+	case word == "solve" && p.startsSolve():
+		p.solve(s)
 	case word == "let":
 		p.let(s)
 	case p.isDefinition():
@@ -103,12 +107,7 @@ func (p *parser) parseStatement(s *statement) {
 			p.next()
 		}
 		for more := true; more; more = p.take(",") {
-			if t := p.token; invariant(t.Text, 3) != "" && (t.Text == "eps" || p.class(t.Text) == undeclared) {
-				p.next()
-				s.sides = append(s.sides, p.node(builtinNode, "eps", t.Start))
-			} else {
-				s.sides = append(s.sides, p.sum())
-			}
+			s.sides = append(s.sides, p.object())
 		}
 	default:
 		p.chain(s)

@@ -26,6 +26,7 @@ type meaning struct {
 	open     bool         // its rank was a choice among the usual ones
 	placed   bool         // it was written with its arguments
 	chart    *chart.Chart // that which the list after depends was about
+	serial   int          // of the coefficient of an ansatz
 }
 
 // A macro is a definition with parameters. The other names in it keep the meanings they had then.
@@ -41,10 +42,11 @@ type Scope struct {
 	names map[string]*meaning
 	held  map[*einstein.Symbol]bool // used by a definition or an assumption
 	space
-	flow        *meaning
-	primed      map[*einstein.Symbol]*einstein.Symbol // each field at the second position
-	marks       [scan.Hat + 1]bool                    // those that undeclared names have had
-	derivatives *derivatives
+	flow         *meaning
+	primed       map[*einstein.Symbol]*einstein.Symbol // each field at the second position
+	marks        [scan.Hat + 1]bool                    // those that undeclared names have had
+	derivatives  *derivatives
+	coefficients int // of ansätze, so far
 }
 
 // derivatives shares those of plain fields, which long sums repeat. It is safe for concurrent use.
@@ -128,7 +130,7 @@ func (s *Scope) Declarations(symbols []*einstein.Symbol) []string {
 		if symbol = symbol.Source(); slices.ContainsFunc(symbols[:i], func(s *einstein.Symbol) bool { return s.Source() == symbol }) {
 			continue
 		}
-		if symbol == einstein.Pi() {
+		if symbol == einstein.Pi() || symbol == einstein.Integral() {
 			continue
 		}
 		text := s.Describe(symbol.Name())

@@ -26,6 +26,17 @@ type Options struct {
 	// Expand returns a formula in which derivatives act on single fields only, and if asked, the
 	// position is written in coordinates.
 	Expand func(e *einstein.Expr, inCoordinates bool) (*einstein.Expr, error)
+	// Compute carries out the other operators that take algebra.
+	Compute func(Request) ([]*einstein.Expr, error)
+}
+
+// A Request is an operator with its arguments. A mean, canon and simplify give one formula, and
+// ansatz gives the terms of that Rank, which is -1 if it was left open. For vary and series the
+// results follow the two arguments, and are only to be confirmed.
+type Request struct {
+	Operator string
+	Args     []*einstein.Expr
+	Rank     int
 }
 
 // A Script gives the statements of a file one at a time.
@@ -171,8 +182,13 @@ type Statement struct {
 	// the components of a Let, in row-major order; or what a Declaration says is zero.
 	Sides   []*einstein.Expr
 	Indices []string         // the free indices that name the slots of the sides, if any
-	Form    string           // canon, simplify or compact, if a lone formula is a call of that
+	Form    string           // canon, simplify, compact or byparts, if a lone formula is a call of that
 	Symbol  *einstein.Symbol // the field of a Let
+	Derived bool             // whether a lone formula is a call of a mean, whose result is printed in its compact form
+
+	// Sought names what a Solve statement is for, and Unknowns are the symbols in those. Its Sides come in pairs.
+	Sought   []string
+	Unknowns []*einstein.Symbol
 	// Remarks say what else was taken for granted, where no statement could.
 	Remarks []string
 
@@ -274,7 +290,7 @@ func (s *Script) lower(l *lowering, parsed *statement, out *Statement) {
 	case Declaration:
 		for _, d := range parsed.declared {
 			s.scope.declare(d, s.conventional, s.file.At(d.at))
-			out.Sides = append(out.Sides, traces(d.symbol)...)
+			out.Sides = append(out.Sides, d.symbol.Traces()...)
 		}
 		if parsed.flow != nil {
 			s.scope.flow = l.flow(parsed.flow)
@@ -288,6 +304,9 @@ func (s *Script) lower(l *lowering, parsed *statement, out *Statement) {
 			out.Sides = append(out.Sides, l.expr(l.lower(n, nil).slotted(), n))
 		}
 		return
+	case Solve:
+		s.lowerSolve(l, parsed, out)
+		return
 	case Let:
 		s.let(l, parsed, out)
 		return
@@ -300,6 +319,9 @@ func (s *Script) lower(l *lowering, parsed *statement, out *Statement) {
 		out.Kind = Formula
 	}
 	values := make([]value, len(parsed.sides))
+	if len(values) == 1 {
+		l.printed = parsed.sides[0]
+	}
 	for i, n := range parsed.sides {
 		values[i] = l.lower(n, nil)
 	}
@@ -318,8 +340,11 @@ func (s *Script) lower(l *lowering, parsed *statement, out *Statement) {
 			out.Indices = append(out.Indices, name.String())
 		}
 	}
-	if n := parsed.sides[0]; len(values) == 1 && n.kind == builtinNode && len(n.kids) > 0 && builtins[n.text].form {
-		out.Form = n.text
+	if n := l.printed; n != nil && n.kind == builtinNode && len(n.kids) > 0 {
+		out.Derived = builtins[n.text].derived
+		if builtins[n.text].form {
+			out.Form = n.text
+		}
 	}
 }
 
@@ -346,17 +371,6 @@ func (s *Script) define(l *lowering, parsed *statement) {
 		s.scope.holdNames(body)
 	}
 	s.scope.bind(head.text, m, s.file.At(int(head.start)))
-}
-
-// traces returns each contraction of two slots of a traceless symbol.
-func traces(s *einstein.Symbol) (list []*einstein.Expr) {
-	for j := 0; j < s.Rank() && s.Traits().Traceless; j++ {
-		for i := range j {
-			labels := slices.Insert(einstein.Frees(0, s.Rank()-2), i, 0)
-			list = append(list, einstein.Product([]*einstein.Expr{s.Expr()}, slices.Insert(labels, j, 0)))
-		}
-	}
-	return list
 }
 
 // holdNames holds the symbols that a tree names; those in the definitions it names are held already.

@@ -72,6 +72,10 @@ func (g *guesser) fits(statements []*statement) bool {
 			g.need(g.of(s.flow, nil), 0b10)
 		case s.err != nil || s.kind == Declaration || s.kind == Coordinates:
 		case s.kind == Identities:
+		case s.kind == Solve:
+			for pair := range slices.Chunk(s.sides, 2) {
+				g.agree(pair)
+			}
 		case s.kind == Let:
 			if s.head != nil && g.named(s.head.text).vague() {
 				rank := 0

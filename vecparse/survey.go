@@ -134,7 +134,7 @@ func (s *survey) indexStatement(from, to int) {
 	case first.Text == "let":
 		s.define(s.token(from + 1).Text)
 		from += 2
-	case soft || isKeyword(first.Text):
+	case soft || isKeyword(first.Text) || first.Text == "solve":
 		from++
 	default:
 		sign := slices.IndexFunc(s.tokens[from:to], func(t scan.Token) bool { return t.Text == ":=" })
@@ -203,6 +203,7 @@ func (s *survey) indexFormula(from, to int, first scan.Token, parameters []strin
 			}
 		case s.token(i-2).Text == ")" && (s.token(i-1).Text == "_" || s.token(i-1).Text == "[" && !s.token(i-1).Spaced && s.token(i+1).Text == "]"):
 			s.afterBracket = append(s.afterBracket, t.Text)
+		case first.Text == "solve" && isSolveWord(t.Text):
 		case t.Text == "∇" || t.Text == "∂" || t.Kind == scan.Name && !slices.Contains(parameters, t.Text) && !s.isIndexAt(i, top.lists):
 			last = &mention{Token: t, around: s.inside(top.around, i), at: i, statement: first.Start}
 			if s.uses[t.Text] == nil {

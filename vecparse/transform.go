@@ -1,6 +1,7 @@
 package vecparse
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -113,21 +114,92 @@ func (c call) placeCoordinates(e *einstein.Expr, position *einstein.Symbol, valu
 	}
 }
 
+// compute hands an operator to the algebra.
+func (c call) compute(request Request) []*einstein.Expr {
+	if c.options.Compute == nil {
+		c.fail(c.node, "%s cannot be used here", c.node.text)
+	}
+	return fault.Must(c.options.Compute(request))
+}
+
+// confirm has a result checked by other means, where there are any.
+func (c call) confirm(operator string, args ...*einstein.Expr) {
+	if c.options.Compute != nil {
+		c.compute(Request{Operator: operator, Args: args})
+	}
+}
+
+// form leaves a formula that is about to be printed as it is. Any other is worked out here, once.
+func (c call) form() value {
+	if c.node == c.printed || c.node.is("byparts") || c.options.Compute == nil || c.args[0].e == nil {
+		return c.args[0]
+	}
+	var e *einstein.Expr
+	c.pos(c.node).Do(func() { e = c.compute(Request{Operator: c.node.text, Args: []*einstein.Expr{c.args[0].e}})[0] })
+	return c.changed(e)
+}
+
+func (c call) integral() value {
+	e := c.args[0].e
+	if _, number := e.Rat(); number || slices.Contains(e.Symbols(), einstein.Integral()) {
+		c.fail(c.node, "this has no integral over all space: it does not vanish far away")
+	}
+	return c.changed(einstein.Outer(einstein.Integral().Expr(), e))
+}
+
 func (c call) vary() value {
-	field := c.symbol(c.node.kids[1], "a free field: not a constant, a coordinate or a unit vector", func(s *einstein.Symbol) bool {
-		return s.Kind() <= einstein.Positive && s.Depends()&einstein.X != 0
+	field := c.symbol(c.node.kids[1], "a field: not a constant or a coordinate", func(s *einstein.Symbol) bool {
+		return s.Kind() <= einstein.Unit && s.Depends() != 0
 	})
-	return unnamed(c.env().Vary(c.explicit(field), field))
+	// What is varied is an integral, whether or not it is written as one.
+	e := c.env().Substitute(c.explicit(field), map[*einstein.Symbol]*einstein.Expr{einstein.Integral(): einstein.Number(exact.Int(1))})
+	derivative := c.env().Vary(e, field)
+	c.confirm("vary", e, field.Expr(), derivative)
+	return unnamed(derivative)
+}
+
+// gyration returns the vector that turns, and its axis.
+func (c call) gyration() (turning, axis *einstein.Symbol) {
+	axis = c.symbol(c.node.kids[2], "a unit vector that does not depend on the velocity", func(s *einstein.Symbol) bool {
+		return s.Kind() == einstein.Unit && s.Depends()&einstein.V == 0
+	})
+	turning = c.symbol(c.node.kids[1], "another vector", func(s *einstein.Symbol) bool {
+		return s.Rank() == 1 && s != axis
+	})
+	return turning, axis
 }
 
 func (c call) gyroaverage() value {
-	axis := c.symbol(c.node.kids[2], "a unit vector that does not depend on the velocity", func(s *einstein.Symbol) bool {
-		return s.Kind() == einstein.Unit && s.Depends()&einstein.V == 0
-	})
-	turning := c.symbol(c.node.kids[1], "another vector", func(s *einstein.Symbol) bool {
-		return s.Rank() == 1 && s != axis
-	})
+	turning, axis := c.gyration()
 	return c.changed(fault.Must(c.options.Gyroaverage(c.explicit(turning, axis), turning, axis)))
+}
+
+// mean returns the first argument under the operator, which runs over a vector.
+func (c call) mean(v *einstein.Symbol, more ...*einstein.Expr) value {
+	if v.Traits().Complex {
+		c.fail(c.node.kids[1], "a mean is over a real vector")
+	}
+	args := append([]*einstein.Expr{c.explicit(v), v.Expr()}, more...)
+	return c.changed(c.compute(Request{Operator: c.node.text, Args: args})[0])
+}
+
+func (c call) gyrointegral() value {
+	turning, axis := c.gyration()
+	return c.mean(turning, axis.Expr())
+}
+
+func (c call) average() value {
+	return c.mean(c.symbol(c.node.kids[1], "a vector", func(s *einstein.Symbol) bool { return s.Rank() == 1 }))
+}
+
+func (c call) gaussian() value {
+	v := c.symbol(c.node.kids[1], "a vector of any length", func(s *einstein.Symbol) bool { return s.Rank() == 1 && s.Kind() != einstein.Unit })
+	centre := cmp.Or(c.args[2].e, einstein.Zero(1))
+	variance := cmp.Or(c.args[3].e, einstein.Zero(0))
+	if slices.Contains(variance.Symbols(), v) || slices.Contains(centre.Symbols(), v) {
+		c.fail(c.node, "the centre and the variance cannot depend on %s", v.Name())
+	}
+	return c.mean(v, centre, variance)
 }
 
 // expansion returns the small parameter of a series, its lowest power, and the coefficients from there on.
@@ -141,7 +213,11 @@ func (c call) expansion() (small *einstein.Symbol, low int, coefs []*einstein.Ex
 	if !numeric || !whole {
 		c.fail(tree, "the order must be a whole number")
 	}
-	low, coefs = c.env().Series(c.explicit(), small, order)
+	e := c.explicit()
+	low, coefs = c.env().Series(e, small, order)
+	if low >= 0 && len(coefs) > 0 {
+		c.confirm("series", slices.Concat([]*einstein.Expr{e, small.Expr()}, slices.Repeat([]*einstein.Expr{einstein.Zero(e.Rank())}, low), coefs)...)
+	}
 	return small, low, coefs
 }
 

@@ -106,6 +106,7 @@ const (
 	Identities
 	Let
 	Coordinates
+	Solve
 )
 
 // A statement is parsed, but not yet lowered.
@@ -116,6 +117,7 @@ type statement struct {
 	sides      []*node
 	head       *node    // the name that is defined, with its indices
 	params     []string // of a definition
+	sought     []*node  // the unknowns of a Solve statement
 	declared   []declaration
 	unknown    []*node     // the undeclared names, each at its first use
 	words      int         // how many have been numbered

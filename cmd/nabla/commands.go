@@ -86,6 +86,7 @@ func (s *session) command(kind nabla.Command, name, short, example string) *cobr
 		flags.BoolVar(&o.Exact, "exact", false, "prove by expanding into components, with no random points")
 	case nabla.Identities:
 		flags.IntVar(&rank, "rank", 0, "free slots (default: 0 or 1, whichever fits)")
+		flags.BoolVar(&o.ByParts, "by-parts", false, "count and relate the terms up to a divergence")
 		flags.StringVar(&o.Of, "of", "", "only identities that contain this `term`")
 	}
 	if kind == nabla.Check || kind == nabla.Components {

@@ -21,7 +21,7 @@ var layers = []string{
 	"internal/latex internal/vest canon",
 	"internal/components internal/tensor internal/render",
 	"identities",
-	"internal/fold",
+	"internal/fold internal/derive",
 	"internal/engine",
 	"internal/code",
 	"internal/report",

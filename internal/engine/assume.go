@@ -6,6 +6,7 @@ import (
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/checkzero"
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/derive"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/vecparse"
 )
@@ -40,6 +41,9 @@ func (s solver) assumeZero(list []*einstein.Expr) {
 // with returns some assumptions and one more.
 func (s solver) with(a assumptions, left, right *einstein.Expr) assumptions {
 	difference := einstein.Sub(left, right)
+	if derive.HasIntegral(difference) {
+		fault.Raisef("an assumption holds at each point, and cannot be about an integral")
+	}
 	charted := s.scope.UsesChart() && s.scope.Chart().Touches(difference)
 	if !charted && fault.Must(a.model.Vanishes(s.ctx, difference)) {
 		return a

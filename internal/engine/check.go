@@ -7,6 +7,7 @@ import (
 	"github.com/nabla/nabla/checkzero"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/identities"
+	"github.com/nabla/nabla/internal/derive"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/function"
@@ -74,7 +75,7 @@ func (s solver) check(statement *vecparse.Statement, document bool, step int, fo
 	result.Readings = s.readings(statement)
 	for step := 1; step < len(sides); step++ {
 		e := difference(step)
-		if s.charted(e) {
+		if s.charted(e) || derive.HasIntegral(e) {
 			continue
 		}
 		d := s.derivation(e, s.shortest(e, s.canonical(e), identities.Short))
@@ -87,6 +88,9 @@ func (s solver) check(statement *vecparse.Statement, document bool, step int, fo
 
 // decide says whether a formula is zero, by the means that the options and the coordinates call for.
 func (s solver) decide(e *einstein.Expr) checkzero.Result {
+	if derive.HasIntegral(e) {
+		return s.decideIntegrals(e)
+	}
 	var outcome checkzero.Result
 	if s.Exact || s.inCoordinates(e) {
 		outcome = s.decideInComponents(e)
@@ -123,6 +127,10 @@ func (s solver) difference(e *einstein.Expr) (d Difference) {
 		limit = maxSearched
 	}
 	s.within(limit, func(s solver) {
+		if derive.HasIntegral(e) {
+			d.Integrals = s.integrals(e, true)
+			return
+		}
 		if s.inCoordinates(e) {
 			t := einstein.Cube[*canon.Sum](e.Rank())
 			t.Data = s.system().Components(s.c, s.explicit(e))
@@ -159,6 +167,9 @@ func (s solver) subsets(statement *vecparse.Statement, step int) *Subsets {
 	}
 	if len(formulas) == 0 {
 		return nil
+	}
+	if slices.ContainsFunc(formulas, derive.HasIntegral) {
+		fault.Raisef("--subsets does not take integrals")
 	}
 	if space := s.scope.Chart(); slices.ContainsFunc(formulas, s.charted) {
 		flattener := space.Flattener(s.env())

@@ -11,6 +11,7 @@ import (
 	"github.com/nabla/nabla/identities"
 	"github.com/nabla/nabla/internal/chart"
 	"github.com/nabla/nabla/internal/components"
+	"github.com/nabla/nabla/internal/derive"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/source"
 	"github.com/nabla/nabla/vecparse"
@@ -119,6 +120,9 @@ func (s solver) withWholeFields(e *einstein.Expr) *canon.Sum {
 }
 
 func (s solver) components(e *einstein.Expr) *Result {
+	if derive.HasIntegral(e) {
+		fault.Raisef("nabla does not evaluate integrals; ask for the components of the integrand")
+	}
 	e = s.explicit(e)
 	if !s.given.empty() && !s.scope.HasLets() && !s.charted(e) {
 		e = s.c.Expr(s.canonical(e).Sum)

@@ -61,6 +61,7 @@ func (r *runner) refuseOtherVerdicts(statement *vecparse.Statement, verdict chec
 func (r *runner) replay(statement *vecparse.Statement, a vecparse.Alternative) (verdict checkzero.Verdict, taken []string) {
 	fork := &runner{Session: &Session{table: r.table, given: r.start, coords: r.coords}, Options: r.Options, ctx: r.ctx, document: r.document}
 	fork.Note = func(Note) {}
+	fork.Searching = nil
 	fork.MaxTerms = min(maxSearched, cmp.Or(r.MaxTerms, maxSearched))
 	_ = fault.Try(func() {
 		scope, script, err := statement.Replay(r.ctx, a, fork.reading())

@@ -53,6 +53,7 @@ type Options struct {
 	Subsets bool
 	Exact   bool
 	Steps   bool
+	ByParts bool
 
 	Effort   int
 	Jobs     int

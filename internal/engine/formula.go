@@ -8,6 +8,7 @@ import (
 	"github.com/nabla/nabla/checkzero"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/identities"
+	"github.com/nabla/nabla/internal/derive"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/vecparse"
 )
@@ -34,6 +35,12 @@ func (s solver) formula(statement *vecparse.Statement) *Result {
 	result := new(Result)
 	var f stages
 	switch {
+	case derive.HasIntegral(e):
+		result.Formula = s.integrals(e, how != Canon)
+	case how == "byparts":
+		result.Formula = s.byParts(e)
+	case statement.Derived && how == Simplify && !compact && !s.Steps:
+		result.Formula = s.found(e)
 	case s.charted(e):
 		result.Formula = s.chartedFormula(e, compact || how == Simplify)
 		s.inComponents(result.Formula, compact)
@@ -46,7 +53,7 @@ func (s solver) formula(statement *vecparse.Statement) *Result {
 		}
 		result.Formula = &Formula{Sum: f.Sum, Minimal: f.Minimal}
 	}
-	result.Formula.Terse = compact
+	result.Formula.Terse = result.Formula.Terse || compact
 	if _, named := s.scope.Defined(text); compact && plain && !named && s.Collect == "" {
 		result.Formula.Written = text
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/derive"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/vecparse"
@@ -128,7 +129,7 @@ func (h *hinter) factors(doubled []*einstein.Expr) []exact.Rat {
 		return nil
 	}
 	formulas := append([]*einstein.Expr{h.difference}, doubled...)
-	if h.charted(h.difference) || h.difference.Complex() {
+	if h.charted(h.difference) || h.difference.Complex() || derive.HasIntegral(h.difference) {
 		return slices.Repeat([]exact.Rat{exact.Int(-1)}, len(doubled))
 	}
 	sampler, err := h.given.model.Sampler(h.ctx, h.difference.Hash(), nil, formulas)

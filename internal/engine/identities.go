@@ -9,6 +9,7 @@ import (
 	"github.com/nabla/nabla/identities"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/form"
 	"github.com/nabla/nabla/vecparse"
 )
 
@@ -37,23 +38,7 @@ func (s solver) identities(statement *vecparse.Statement) *Result {
 	if s.Of != "" {
 		fault.Raisef("with --of, the objects are the factors of that term; give only declarations here")
 	}
-	var factors []einstein.Factor
-	slots := 0
-	hasEpsilon := false
-	for i, e := range statement.Sides {
-		f, ok := asFactor(e)
-		switch {
-		case !ok:
-			statement.SidePos(i).Raise("an object is a field or a derivative of one, with all its slots free, such as a, ∇b or ∇∇f; or eps")
-		case f.Symbol != einstein.Epsilon():
-			factors = append(factors, f)
-		case hasEpsilon:
-			statement.SidePos(i).Raise("two eps are a sum of terms with none; give at most one")
-		default:
-			hasEpsilon = true
-		}
-		slots += f.Slots()
-	}
+	factors, slots := s.factors(statement.Sides, func(i int, problem string) { statement.SidePos(i).Raise("%s", problem) })
 	rank := slots % 2
 	if s.Rank != nil {
 		rank = *s.Rank
@@ -89,7 +74,12 @@ func (s solver) list(factors []einstein.Factor, rank int, of *canon.Term) *Resul
 	if rank > fault.MaxSymbolRank {
 		fault.Limit("too high a rank for identities", fault.MaxSymbolRank, "")
 	}
-	found := &Identities{List: identities.Find(s.c, factors, rank, of, s.search()), OfTerm: of != nil}
+	found := &Identities{OfTerm: of != nil}
+	if s.ByParts {
+		s.listByParts(found, factors, rank)
+	} else {
+		found.List = identities.Find(s.c, factors, rank, of, s.search())
+	}
 	var mentioned []*einstein.Expr
 	for _, f := range factors {
 		mentioned = append(mentioned, einstein.Square(f.Symbol.Expr()))
@@ -99,10 +89,20 @@ func (s solver) list(factors []einstein.Factor, rank int, of *canon.Term) *Resul
 		found.Assumed = append(found.Assumed, [2]*canon.Sum{s.c.Expand(sides[0]), s.c.Expand(sides[1])})
 	}
 	found.Declarations = s.scope.Declarations(einstein.Add(0, mentioned...).Symbols())
-	if !s.given.empty() {
+	if !s.given.empty() || s.ByParts {
 		s.prove(found.List, rank)
 	}
 	return &Result{Identities: found}
+}
+
+func (s solver) listByParts(found *Identities, factors []einstein.Factor, rank int) {
+	if found.OfTerm {
+		fault.Raisef("--by-parts takes a list of objects, and not --of")
+	}
+	found.List = identities.FindByParts(s.c, factors, rank, s.search())
+	for _, sum := range found.Identities {
+		found.Integrals = append(found.Integrals, form.Integral(s.folder(einstein.Zero(rank), wish{}).Plain(sum)))
+	}
 }
 
 // prove checks a random combination of identities. Assumptions may have several branches of
@@ -113,7 +113,31 @@ func (s solver) prove(list identities.List, rank int) {
 	for _, identity := range list.Identities {
 		combination = s.c.Add(combination, identity.Scale(exact.Int(1+random.Below(1<<30))))
 	}
-	if s.verdict(s.c.Expr(combination)).Verdict != checkzero.True {
+	decide := s.verdict
+	if s.ByParts {
+		decide = s.deriving().DecideIntegral
+	}
+	if decide(s.c.Expr(combination)).Verdict != checkzero.True {
 		fault.Raisef("the identities under these assumptions could not be proved")
 	}
+}
+
+// factors returns some objects as factors, without any ε, and the count of all their slots.
+func (s solver) factors(objects []*einstein.Expr, fail func(i int, problem string)) (factors []einstein.Factor, slots int) {
+	hasEpsilon := false
+	for i, e := range objects {
+		f, ok := asFactor(e)
+		switch {
+		case !ok:
+			fail(i, "an object is a field or a derivative of one, with all its slots free, such as a, ∇b or ∇∇f; or eps")
+		case f.Symbol != einstein.Epsilon():
+			factors = append(factors, f)
+		case hasEpsilon:
+			fail(i, "two eps are a sum of terms with none; give at most one")
+		default:
+			hasEpsilon = true
+		}
+		slots += f.Slots()
+	}
+	return factors, slots
 }

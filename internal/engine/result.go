@@ -15,12 +15,13 @@ import (
 	"github.com/nabla/nabla/vecparse"
 )
 
-// A Result is what one statement gave. Exactly one of Formula, Check, Identities, Components and Array is set.
+// A Result is what one statement gave. Exactly one of its first group of pointers is set.
 type Result struct {
 	Pos source.Pos
 
 	Formula    *Formula
 	Check      *Check
+	Solution   *Solution
 	Identities *Identities
 	Components *Components
 	Array      *tensor.Value
@@ -57,6 +58,22 @@ type Formula struct {
 	System  *components.System // set if the sum has components of fields
 }
 
+// A Named is a name with a formula.
+type Named struct {
+	Name string
+	*Formula
+}
+
+// A Solution is what solve found.
+type Solution struct {
+	Values    []Named
+	Freedom   [][]Named          // any multiple of each list may be added
+	Arbitrary []*einstein.Symbol // those in the Freedom that stand for any tensor
+	Divisors  []*canon.Sum       // taken to be other than zero
+	Inverted  []*form.Form       // matrices taken to have inverses
+	Left      []*Formula         // what is left over of each equation, if there is no solution
+}
+
 // A Check is the verdict on a chain of equations.
 type Check struct {
 	// Result is about the step that failed, if one did.
@@ -75,6 +92,7 @@ type Check struct {
 // A Difference is the left side less the right. At most one field is set; none, if it is too long to expand.
 type Difference struct {
 	Sum        *canon.Sum
+	Integrals  *Formula
 	Components *einstein.Dense[*canon.Sum]
 	Array      *tensor.Value
 }
@@ -135,7 +153,8 @@ type Identities struct {
 	identities.List
 	Declarations []string
 	Assumed      [][2]*canon.Sum
-	OfTerm       bool // each holds a given term
+	OfTerm       bool         // each holds a given term
+	Integrals    []*form.Form // the identities, if they hold up to a divergence
 }
 
 // Components are the components of a formula in a system, in row-major order.

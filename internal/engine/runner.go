@@ -87,6 +87,7 @@ func (r *runner) reading() vecparse.Options {
 		Vanishes:         r.vanishes,
 		Expand:           r.expand,
 		Gyroaverage:      r.gyroaverage,
+		Compute:          r.compute,
 	}
 }
 
@@ -102,9 +103,14 @@ func (r *runner) expand(e *einstein.Expr, inCoordinates bool) (expanded *einstei
 
 func (r *runner) gyroaverage(e *einstein.Expr, v, b *einstein.Symbol) (mean *einstein.Expr, err error) {
 	err = r.solve(source.Pos{}, func(s solver) {
-		mean = s.c.Expr(s.c.Gyroaverage(s.c.Expand(e), v, b))
+		mean = s.deriving().Gyroaverage(e, v, b)
 	})
 	return mean, err
+}
+
+func (r *runner) compute(request vecparse.Request) (results []*einstein.Expr, err error) {
+	err = r.solve(source.Pos{}, func(s solver) { results = s.compute(request) })
+	return results, err
 }
 
 // read parses a file in its dialect.
@@ -209,6 +215,8 @@ func (r *runner) execute(s solver, statement *vecparse.Statement) *Result {
 		s.assume(statement)
 	case vecparse.Let:
 		s.let(statement)
+	case vecparse.Solve:
+		return s.solveStatement(statement)
 	case vecparse.Identities:
 		return s.identities(statement)
 	case vecparse.Formula:

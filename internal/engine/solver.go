@@ -8,6 +8,7 @@ import (
 	"github.com/nabla/nabla/checkzero"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/identities"
+	"github.com/nabla/nabla/internal/derive"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/source"
 )
@@ -92,7 +93,9 @@ func (s solver) vanishes(e *einstein.Expr) bool {
 // tryVanishes reports whether a formula is known to be zero.
 func (s solver) tryVanishes(e *einstein.Expr) (zero bool, err error) {
 	err = fault.Try(func() {
-		if s.charted(e) {
+		if derive.HasIntegral(e) {
+			zero = s.decideIntegrals(e).Verdict == checkzero.True
+		} else if s.charted(e) {
 			options := *s.Options
 			options.Exact = false
 			s.Options = &options

@@ -24,15 +24,16 @@ const (
 
 // A wish is what a formula's form should be like.
 type wish struct {
-	compact bool
-	spoken  bool   // more terms are better than indices
-	unnamed string // a definition that is not to be used
+	compact   bool
+	spoken    bool   // more terms are better than indices
+	unnamed   string // a definition that is not to be used
+	anonymous bool   // none is
 }
 
 func (s solver) folder(e *einstein.Expr, w wish) *fold.Folder {
 	options := fold.Options{Search: s.search(), Equations: s.given.equations}
 	for _, name := range s.scope.Names() {
-		if count, ok := s.scope.Defined(name); ok && w.compact && name != w.unnamed {
+		if count, ok := s.scope.Defined(name); ok && w.compact && !w.anonymous && name != w.unnamed {
 			value := func(args ...*einstein.Expr) *einstein.Expr { return s.scope.Value(s.ctx, name, args...) }
 			options.Definitions = append(options.Definitions, fold.Definition{Name: name, Parameters: count, Value: value})
 		}

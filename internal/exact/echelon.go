@@ -41,6 +41,12 @@ type blocked[T any] interface {
 	AddScaled4(dst []T, c [4]T, src [4][]T)
 }
 
+// Reduced takes over a row, and returns it with its pivot columns cleared.
+func (e *Echelon[T]) Reduced(row []T) []T {
+	e.Work += e.reduce(row)
+	return row
+}
+
 // AddAll is Add for several rows, and returns how many were independent. It does less arithmetic,
 // and shares that out through each, which calls work for 0 to n-1.
 func (e *Echelon[T]) AddAll(rows [][]T, each func(n int, work func(i int))) int {

@@ -171,8 +171,9 @@ func Name(name string, apply func(...*einstein.Expr) *einstein.Expr, args ...*Fo
 
 // The names of the built-ins that Named forms may have.
 const (
-	DetName     = "det"
-	InverseName = "inverse"
+	DetName      = "det"
+	InverseName  = "inverse"
+	IntegralName = "integral"
 )
 
 // Det returns the determinant of a matrix.
@@ -183,6 +184,16 @@ func Det(m *Form) *Form {
 // Inverse returns the inverse of a matrix.
 func Inverse(m *Form) *Form {
 	return Name(InverseName, func(m ...*einstein.Expr) *einstein.Expr { return einstein.Inverse(m[0], nowhere) }, m)
+}
+
+// Integral returns that of a form over all space.
+func Integral(integrand *Form) *Form {
+	return Name(IntegralName, func(e ...*einstein.Expr) *einstein.Expr { return einstein.Outer(einstein.Integral().Expr(), e[0]) }, integrand)
+}
+
+// Divergence returns that of a flux, which is written as one even if it is a Laplacian.
+func Divergence(flux *Form) *Form {
+	return finish(&Form{Kind: Div, Space: einstein.X, Args: []*Form{flux}}, traced(einstein.Derive(flux.expr, einstein.X)))
 }
 
 // Builtin applies a built-in function to a scalar.

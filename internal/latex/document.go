@@ -132,7 +132,7 @@ func declares(statement, word string) bool {
 	if head, _, defines := strings.Cut(statement, ":="); defines {
 		return strings.HasPrefix(strings.TrimSpace(head), word)
 	}
-	return !strings.HasPrefix(statement, "assume") && !strings.Contains(statement, "["+word) && !strings.Contains(statement, ","+word+"]") && !strings.Contains(statement, ","+word+",")
+	return !strings.HasPrefix(statement, "assume") && !strings.HasPrefix(statement, "solve") && !strings.Contains(statement, "["+word) && !strings.Contains(statement, ","+word+"]") && !strings.Contains(statement, ","+word+",")
 }
 
 // steer carries out a % nabla: comment.

@@ -58,12 +58,13 @@ type formula struct {
 	indices []string // letters that stand as indices of ∂, ε or δ, whatever they are
 	plain   []string // letters that stand on the line
 	varied  bool     // whether δ is only ever the start of a name
+	solving bool     // whether it follows the word solve
 	raised  int      // how deep in exponents it is
 	depth   int
 }
 
 func (t *translator) formula(prefix token, tokens []token) {
-	f := &formula{translator: t}
+	f := &formula{translator: t, solving: strings.HasPrefix(prefix.text, "solve")}
 	depth := 0
 	for _, next := range tokens {
 		if depth += nesting(next.text); depth > fault.MaxNesting {
@@ -77,7 +78,7 @@ func (t *translator) formula(prefix token, tokens []token) {
 	}
 	for i, it := range items {
 		it.write(t.out)
-		if prefix.text != "" && !strings.HasPrefix(prefix.text, "assume") || i == 0 && len(items) > 1 && items[1].text == ":=" {
+		if prefix.text != "" && !strings.HasPrefix(prefix.text, "assume") && !f.solving || i == 0 && len(items) > 1 && items[1].text == ":=" {
 			t.declare(it.text)
 		}
 	}
@@ -179,7 +180,7 @@ func (f *formula) sequence(tokens []token, style font) []item {
 			items = append(items, more...)
 		}
 	}
-	return items
+	return f.integrals(items)
 }
 
 // raw returns an item for each of some tokens, which are given with spaces between them.
@@ -313,6 +314,8 @@ func (f *formula) letters(c *cursor, first token, style font) []item {
 		word.text, word.end, c.rest = long, c.rest[digits-1].end, c.rest[digits:]
 	}
 	switch {
+	case f.solving && (word.text == "and" || word.text == "for"):
+		return raw(word, otherItem, word.text)
 	case functionName(word.text) != "" && !f.declared[word.text]:
 		return raw(word, functionItem, functionName(word.text))
 	case f.declared[word.text] || len(word.text) > len(run):
@@ -391,7 +394,9 @@ func (f *formula) command(c *cursor, t token, style font) []item {
 		return bracketed(t, "( |", f.sequence(c.argument(t), style), "| )")
 	case `\qty`:
 		return nil
-	case `\int`, `\oint`, `\iint`, `\iiint`, `\sum`, `\prod`, `\langle`, `\lim`:
+	case `\int`, `\iiint`:
+		return f.integralSign(c, t)
+	case `\oint`, `\iint`, `\sum`, `\prod`, `\langle`, `\lim`:
 		f.fail(t, "%s is not understood: nabla checks local formulas, with repeated indices summed", t.text)
 	case `\approx`, `\simeq`, `\sim`, `\propto`, `\le`, `\leq`, `\ge`, `\geq`, `\neq`, `\ne`, `\ll`, `\gg`, `\to`, `\rightarrow`, `\Rightarrow`:
 		f.fail(t, "%s is not understood: only equalities can be checked", t.text)

@@ -34,7 +34,7 @@ func (t *translator) statement() bool {
 		}
 		// The words stay, and the LaTeX after them is translated.
 		words := len(word) + 1
-		for word != "assume" {
+		for word != "assume" && word != "solve" {
 			next, _, spaced := strings.Cut(text[words:], " ")
 			if !spaced || !vecparse.IsKeyword(next) && !slices.Contains([]string{"cartesian", "cylindrical", "spherical"}, next) {
 				break

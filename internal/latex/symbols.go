@@ -119,7 +119,7 @@ func symbolOf(command string) (itemKind, string) {
 // functionName returns nabla's name for a function that a word spells, or "".
 func functionName(word string) string {
 	switch word {
-	case "det", "tr", "div", "grad", "curl":
+	case "det", "tr", "div", "grad", "curl", "byparts", "average", "gaussian", "gyroaverage", "gyrointegral", "vary":
 		return word
 	case "Tr", "trace":
 		return "tr"

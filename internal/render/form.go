@@ -25,6 +25,9 @@ func (p *Printer) CanWrite(f *form.Form) bool {
 // Form returns a form as text. If terse is set, an even power of a vector has no bars.
 func (p *Printer) Form(f *form.Form, terse bool) string {
 	w := &formWriter{Printer: *p, terse: terse, breakable: p.Width > 0 || p.Style == LaTeX}
+	if w.Style == Index {
+		w.Style = ASCII // for an integral or a flux, which no sum of terms can show
+	}
 	terms := w.terms(f)
 	if !w.breakable {
 		return string(leading(bytes.Join(terms, nil)))
@@ -204,6 +207,8 @@ func (w *formWriter) named(f *form.Form) phrase {
 		return w.symbol(einstein.Plain(f.Name, einstein.General, f.Rank(), 0))
 	case w.Style != LaTeX || f.Name == form.DetName:
 		return w.call(f.Name, w.list(f.Args), 0)
+	case f.Name == form.IntegralName:
+		return phrase{text: `\int ` + w.at(w.write(f.Args[0]), productLevel) + `\, dV`, level: productLevel}
 	case f.Name == form.InverseName:
 		return phrase{text: w.at(w.write(f.Args[0]), atomLevel) + "^{-1}", level: prefixLevel}
 	}

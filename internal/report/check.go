@@ -59,6 +59,9 @@ func (p page) difference(check *engine.Check) {
 	case d.Array != nil:
 		p.record.Difference = p.literal(d.Array)
 		p.linef("  %s = %s", name, p.record.Difference)
+	case d.Integrals != nil:
+		p.record.Difference = p.written(p.printer(), d.Integrals)
+		p.linef("  %s = %s", name, p.written(p.screen(), d.Integrals))
 	case d.Components != nil:
 		words := einstein.NewDense[string](d.Components.Shape)
 		for i, s := range d.Components.Data {

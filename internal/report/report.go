@@ -65,6 +65,8 @@ func (w *Writer) Report(ctx context.Context, result *engine.Result) (*Report, er
 			p.formula(result.Formula)
 		case result.Check != nil:
 			p.check(result.Check)
+		case result.Solution != nil:
+			p.solution(result.Solution)
 		case result.Identities != nil:
 			p.identities(result.Identities)
 		case result.Components != nil:
@@ -202,8 +204,12 @@ func (p page) identities(list *engine.Identities) {
 	screen := p.screen()
 	screen.Indices = nil
 	equations := []string{}
-	for _, s := range list.Identities {
-		equations = append(equations, screen.String(p.c, s)+" = 0")
+	for i, s := range list.Identities {
+		identity := &engine.Formula{Sum: s}
+		if list.Integrals != nil {
+			identity.Form = list.Integrals[i]
+		}
+		equations = append(equations, p.written(screen, identity)+" = 0")
 	}
 	p.lines = append(p.lines, equations...)
 	p.Terms = list.Terms

@@ -26,6 +26,11 @@ type record struct {
 	Independent *int        `json:"independent,omitempty"`
 	Identities  *[]string   `json:"identities,omitempty"`
 	Components  []component `json:"components,omitempty"`
+
+	Solution  []definition   `json:"solution,omitempty"`
+	Freedom   [][]definition `json:"freedom,omitempty"`
+	Arbitrary []string       `json:"arbitrary,omitempty"`
+	Left      []string       `json:"left,omitempty"`
 }
 
 type pointItem struct {

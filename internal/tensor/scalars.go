@@ -99,46 +99,12 @@ func (in *interpreter) derivative(s *canon.Sum, by *einstein.Symbol) *canon.Sum 
 	return in.partials[by](s)
 }
 
-// fractions is the field of scalars in lowest terms. It keeps the product of what it has inverted,
-// which after an elimination is the determinant, up to sign.
-type fractions struct {
-	c      *canon.Calc
-	pivots *canon.Sum
-}
-
-func orZero(s *canon.Sum) *canon.Sum {
-	if s == nil {
-		return canon.Zero(0)
-	}
-	return s
-}
-
-func (f *fractions) One() *canon.Sum                { return canon.Number(exact.Int(1)) }
-func (f *fractions) IsZero(a *canon.Sum) bool       { return a == nil || a.Len() == 0 }
-func (f *fractions) Add(a, b *canon.Sum) *canon.Sum { return f.c.Lowest(f.c.Add(orZero(a), orZero(b))) }
-func (f *fractions) Sub(a, b *canon.Sum) *canon.Sum { return f.c.Lowest(f.c.Sub(orZero(a), orZero(b))) }
-func (f *fractions) Mul(a, b *canon.Sum) *canon.Sum { return f.c.Lowest(f.c.Mul(orZero(a), orZero(b))) }
-
-func (f *fractions) Inv(a *canon.Sum) *canon.Sum {
-	f.pivots = f.Mul(f.pivots, a)
-	return f.c.Lowest(f.c.Pow(a, exact.Int(-1)))
-}
-
-func (f *fractions) AddScaled(dst []*canon.Sum, c *canon.Sum, src []*canon.Sum) {
-	for i, x := range src {
-		if !f.IsZero(x) {
-			fault.Poll(f.c.Context())
-			dst[i] = f.Add(dst[i], f.Mul(c, x))
-		}
-	}
-}
-
 // invert returns the determinant of a matrix and, unless that is zero, the inverse if it is wanted.
 func (in *interpreter) invert(m value, wanted bool) (det *canon.Sum, inverse value) {
 	if len(m.tensor().Shape) != 2 || m.Shape[0] != m.Shape[1] {
 		fault.Raisef("expected a square matrix, found %s", m.describe())
 	}
-	n, f := m.Shape[0], &fractions{in.c, canon.Number(exact.Int(1))}
+	n, f := m.Shape[0], in.c.Fractions(nil)
 	e := exact.Echelon[*canon.Sum]{Field: f}
 	for i := range n {
 		row := slices.Clone(m.Data[i*n:][:n])
@@ -154,14 +120,14 @@ func (in *interpreter) invert(m value, wanted bool) (det *canon.Sum, inverse val
 	for i, pivot := range e.Pivots {
 		for _, later := range e.Pivots[i:] {
 			if later < pivot {
-				f.pivots = f.pivots.Scale(exact.Int(-1))
+				f.Pivots = f.Pivots.Scale(exact.Int(-1))
 			}
 		}
 		for j, x := range e.Rows[i][n:] {
-			inverse.Data[pivot*n+j] = orZero(x)
+			inverse.Data[pivot*n+j] = f.Add(x, nil)
 		}
 	}
-	return f.pivots, inverse
+	return f.Pivots, inverse
 }
 
 // scalarFunctions defines the operators and the functions of scalars.
