@@ -3,6 +3,7 @@ package nabla_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"sync"
 	"testing"
@@ -116,6 +117,39 @@ func TestDeepAndLongInput(t *testing.T) {
 	} {
 		if got := transcript("vector a\n"+script, nabla.Options{}); !strings.Contains(got, want) {
 			t.Errorf("got %.200s, want %s", got, want)
+		}
+	}
+}
+
+func TestAStoppedSearchGivesAnEqualForm(t *testing.T) {
+	const prelude = "vector u, B; step(w) := curl(u×w); long := step(step(step(step(step(B)))))\n"
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	var notes, texts []string
+	options := nabla.Options{
+		Note:      func(text string) { notes = append(notes, text) },
+		Searching: func(int, int, int) { cancel() },
+	}
+	var last error
+	for result, err := range nabla.New().Run(ctx, prelude+"long", options) {
+		if last = err; err == nil {
+			texts = append(texts, result.String())
+		}
+	}
+	if len(texts) != 1 || !errors.Is(last, context.Canceled) || !strings.Contains(strings.Join(notes, "\n"), "so far") {
+		t.Fatalf("got %d results, the notes %q and the error %v", len(texts), notes, last)
+	}
+	mustHold(t, prelude, "long", texts[0])
+}
+
+func TestManyUnrelatedAssumptions(t *testing.T) {
+	var script strings.Builder
+	for k := range 300 {
+		fmt.Fprintf(&script, "scalar n%d; vector u%[1]d; assume dt(n%[1]d) = -div(n%[1]d u%[1]d)\n", k)
+	}
+	for sign, want := range map[string]nabla.Verdict{"+": nabla.True, "-": nabla.False} {
+		if got := verdict(t, script.String()+"dt(n7 + n299) + div(n7 u7 "+sign+" n299 u299) = 0"); got != want {
+			t.Errorf("with %s: got %s", sign, got)
 		}
 	}
 }

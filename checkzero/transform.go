@@ -270,7 +270,7 @@ func RefutesVariation(ctx context.Context, e, derivative *einstein.Expr, field *
 			for i, x := range direction {
 				components[i][place] = x
 			}
-			response := t.value(e, order+1)[0]
+			response := slices.Clone(t.value(e, order+1)[0]) // it may be the field itself
 			for i := range direction {
 				components[i][place] = 0
 			}

@@ -46,7 +46,7 @@ func (s *Statement) Objection() error {
 
 // Guessed reports whether the statement is an equation that rests on names which were not declared.
 func (s *Statement) Guessed() bool {
-	return s.parsed.kind == Formula && s.parsed.err == nil && s.script.survey != nil && s.script.guessed
+	return (s.parsed.kind == Formula || s.parsed.kind == Solve) && s.parsed.err == nil && s.script.survey != nil && s.script.guessed
 }
 
 // Isolated reports whether no other formula of the script bore on how the statement's names were taken.
@@ -70,13 +70,15 @@ func (s *Statement) Alternatives(even bool) []Alternative {
 	if d.otherSystem != "" {
 		d.add("the coordinates were "+strings.Fields(d.otherSystem)[1], d.otherSystem, "declare `"+d.takenSystem+"`")
 	}
-	if even {
-		return d.found
-	}
-	for _, t := range s.script.tokensOf(append(s.script.needed(s.parsed), s.parsed)) {
+	tokens := s.script.tokensOf(append(s.script.needed(s.parsed), s.parsed))
+	for _, t := range tokens {
 		if t.Kind == scan.Name && !slices.Contains(d.names, t.Text) {
 			d.names = append(d.names, t.Text)
 		}
+	}
+	d.inverses(tokens)
+	if even {
+		return d.found
 	}
 	d.position()
 	d.coordinates()
@@ -197,6 +199,26 @@ func (d *doubter) rankWord(name string) string {
 		return "vector "
 	}
 	return ""
+}
+
+// inverses questions capitals that were taken for scalars beside a power of -1. As matrices they would not commute.
+func (d *doubter) inverses(tokens []scan.Token) {
+	var text strings.Builder
+	for _, t := range tokens {
+		text.WriteString(strings.Trim(t.Text, "(){}"))
+	}
+	var matrices, scalars []string
+	for _, name := range d.names {
+		if m := d.taken(name); m != nil && m.symbol != nil && m.symbol.Rank() == 0 && isCapital(name) {
+			matrices = append(matrices, "tensor "+name+"[i,j]")
+			scalars = append(scalars, m.text)
+		}
+	}
+	if len(matrices) > 1 && strings.Contains(text.String(), "^-1") {
+		a := declaring("the capitals were matrices", strings.Join(matrices, "; "), "declare `"+strings.Join(scalars, "; ")+"`")
+		a.matrices = true
+		d.found = append(d.found, a)
+	}
 }
 
 // calls questions each name that stands right before a bracket.

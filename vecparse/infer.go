@@ -95,7 +95,13 @@ func (g *guesser) defineTwins() (lines []string) {
 // search returns the ranks that fit as many of the statements as it can, or nil.
 func (g *guesser) search() map[string]ranks {
 	g.preferMatrices()
+	// Nobody who solves m a = q E means dyads.
+	g.plainSolve = slices.ContainsFunc(g.statements, func(s *statement) bool { return s.kind == Solve })
 	solution := g.solve(g.statements)
+	if solution == nil && g.plainSolve {
+		g.plainSolve = false
+		solution = g.solve(g.statements)
+	}
 	if solution != nil {
 		g.refuseSecondReading(solution)
 		return g.inTurn(solution)

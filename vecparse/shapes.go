@@ -23,6 +23,7 @@ type guesser struct {
 	statements []*statement      // those whose names are sought
 	directions map[string]string // hatted names, with the vectors that they point along
 	scalarDots bool              // whether · may stand after a scalar
+	plainSolve bool              // whether what is solved must be an equation of scalars or vectors
 
 	later  map[string]shape // what the statements so far declare and define
 	macros map[string]*macro
@@ -74,7 +75,9 @@ func (g *guesser) fits(statements []*statement) bool {
 		case s.kind == Identities:
 		case s.kind == Solve:
 			for pair := range slices.Chunk(s.sides, 2) {
-				g.agree(pair)
+				if sides := g.agree(pair); g.plainSolve {
+					g.need(sides, 0b11)
+				}
 			}
 		case s.kind == Let:
 			if s.head != nil && g.named(s.head.text).vague() {

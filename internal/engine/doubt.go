@@ -28,6 +28,20 @@ func (r *runner) equation(s solver, statement *vecparse.Statement) *Result {
 	return s.check(statement, r.document, step, found)
 }
 
+// solution solves some equations, or fails if they lack a solution only as their names were taken.
+func (r *runner) solution(s solver, statement *vecparse.Statement) *Result {
+	result := s.solveStatement(statement)
+	if result.Solution.Left == nil || !statement.Guessed() {
+		return result
+	}
+	for _, a := range statement.Alternatives(false) {
+		if other, _ := r.replay(statement, a); other == checkzero.True {
+			fault.Raisef("ambiguous: there is a solution if %s, and none as it was taken; %s for the first, or %s", a.Means, a.Pick, a.Other)
+		}
+	}
+	return result
+}
+
 // isEquation reports whether a statement that could not be lowered is one that gets a verdict.
 func (r *runner) isEquation(statement *vecparse.Statement) bool {
 	return statement.Kind == vecparse.Formula && statement.IsEquation() && r.ctx.Err() == nil
@@ -72,10 +86,15 @@ func (r *runner) replay(statement *vecparse.Statement, a vecparse.Alternative) (
 			taken = slices.Concat(taken, next.Taken, next.Remarks)
 			last := next.End() == statement.End()
 			fault.Raise(fork.solve(next.Pos, func(s solver) {
-				if last {
+				switch {
+				case next.Kind == vecparse.Solve:
+					if solved := s.solveStatement(next).Solution.Left == nil; last && solved {
+						verdict = checkzero.True
+					}
+				case last:
 					_, found := s.judge(next)
 					verdict = found.Verdict
-				} else if next.Kind != vecparse.Formula {
+				case next.Kind != vecparse.Formula:
 					fork.execute(s, next)
 				}
 			}))

@@ -101,7 +101,11 @@ func (s solver) listByParts(found *Identities, factors []einstein.Factor, rank i
 	}
 	found.List = identities.FindByParts(s.c, factors, rank, s.search())
 	for _, sum := range found.Identities {
-		found.Integrals = append(found.Integrals, form.Integral(s.folder(einstein.Zero(rank), wish{}).Plain(sum)))
+		written := s.folder(einstein.Zero(rank), wish{}).Plain(sum)
+		if !s.vanishes(s.c.Expr(sum)) {
+			written = form.Integral(written)
+		}
+		found.Integrals = append(found.Integrals, written)
 	}
 }
 

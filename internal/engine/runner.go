@@ -216,7 +216,7 @@ func (r *runner) execute(s solver, statement *vecparse.Statement) *Result {
 	case vecparse.Let:
 		s.let(statement)
 	case vecparse.Solve:
-		return s.solveStatement(statement)
+		return r.solution(s, statement)
 	case vecparse.Identities:
 		return s.identities(statement)
 	case vecparse.Formula:
