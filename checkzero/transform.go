@@ -14,10 +14,11 @@ import (
 // one point. Where a formula is not defined at those that are drawn, there is nothing against it.
 
 // parameter is the space of that further variable, which no field depends on.
+const parameter einstein.Space = 8
+
 const (
-	parameter     einstein.Space = 8
-	parameterAxis                = 7
-	maxChecked                   = 3000 // Taylor coefficients of one component
+	parameterAxis = 7
+	maxChecked    = 3000 // Taylor coefficients of one component
 )
 
 // A trial is a point at which fields are changed by hand.

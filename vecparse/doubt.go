@@ -214,7 +214,7 @@ func (d *doubter) inverses(tokens []scan.Token) {
 			scalars = append(scalars, m.text)
 		}
 	}
-	if len(matrices) > 1 && strings.Contains(text.String(), "^-1") {
+	if len(matrices) > 1 && strings.Contains(text.String(), "^-1") && !strings.Contains(text.String(), "∇") {
 		a := declaring("the capitals were matrices", strings.Join(matrices, "; "), "declare `"+strings.Join(scalars, "; ")+"`")
 		a.matrices = true
 		d.found = append(d.found, a)

@@ -119,10 +119,10 @@ func (s *search) surplus(f *form.Form) *form.Form {
 	}
 	for _, arg := range f.Args {
 		inner := s.surplus(arg)
-		switch {
-		case f.Kind == form.Square:
+		switch f.Kind {
+		case form.Square:
 			inner = form.Pow(inner, two)
-		case f.Kind == form.Power:
+		case form.Power:
 			inner = form.Pow(inner, f.Exponent)
 		}
 		product = form.Multiply(product, inner)
