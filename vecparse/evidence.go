@@ -327,6 +327,8 @@ func (g *guesser) unknown(n *node, w *witness) unknown {
 		u.allowed, u.usual = u.allowed&^ranks(mark), 2
 	case mark == scan.Bold:
 		u.allowed, u.usual = 0b110, 1
+	case g.script.options.Manuscript && !constant:
+		u.usual = 0
 	case marks[scan.Bold] || constant && (!wave || e.inLet):
 		u.allowed, u.usual = 1, 0
 	case marks[scan.Hat] || constant || e.differential && g.isItalic(n.text) || e.kinetic && (n.text == "F" || e.derived && usualRank(plain) == 0):

@@ -18,6 +18,7 @@ type Options struct {
 	StrictIfDeclared bool // the same, if the script declares any name
 	Objects          bool // a bare statement is a list of objects, as after the word identities
 	Document         bool // a lone new name on the left of = is defined; reading goes on after an error
+	Manuscript       bool // a plain letter is a scalar wherever its use allows that
 	Jobs             int  // threads for long sums
 
 	// Vanishes decides whether a formula is zero, and Gyroaverage computes that operator.
@@ -229,6 +230,9 @@ func (s *Script) Next(ctx context.Context) (*Statement, error) {
 	s.statements[0], s.statements = nil, s.statements[1:]
 	return out, out.Pos.Wrap(err)
 }
+
+// Left returns how many statements are still to come.
+func (s *Script) Left() int { return len(s.statements) }
 
 func (s *Script) lowering(ctx context.Context) *lowering {
 	return &lowering{ctx: ctx, scope: s.scope, options: &s.options, file: s.file, work: new(work)}

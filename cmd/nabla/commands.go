@@ -31,6 +31,7 @@ passed; 3 a check was undecided and none false; 130 interrupted.`,
 	}
 	root.SetVersionTemplate("nabla {{.Version}}\n")
 	root.AddCommand(
+		s.reviewCommand(),
 		s.command(nabla.Simplify, "simplify", "Print the shortest form found of each formula", `  nabla simplify "curl curl A"
   nabla simplify "unit b; b x (v x b)"
   nabla simplify --compact "b (a.c) - c (a.b)"

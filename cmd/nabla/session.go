@@ -93,17 +93,16 @@ func (s *session) interact(command *cobra.Command) error {
 	return prompt.Run(command.Context(), s.stdout, s.stderr, s.options, s.progress, watchMemory)
 }
 
-// run runs the script in the argument, or each file in a workspace of its own.
-func (s *session) run(ctx context.Context, args []string) error {
+// begin returns the context of a command's work, which the timeout, a lack of memory or Ctrl-C ends.
+func (s *session) begin(ctx context.Context) (_ context.Context, end func()) {
 	s.started = true
 	s.fitTerminal()
 	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
+	var timer *time.Timer
 	if s.timeout > 0 {
-		defer time.AfterFunc(s.timeout, func() { cancel(fmt.Errorf("out of time: the limit is %v; --timeout raises it", s.timeout)) }).Stop()
+		timer = time.AfterFunc(s.timeout, func() { cancel(fmt.Errorf("out of time: the limit is %v; --timeout raises it", s.timeout)) })
 	}
 	ctx, stop := watchMemory(ctx)
-	defer stop()
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
 	go func() {
@@ -114,6 +113,18 @@ func (s *session) run(ctx context.Context, args []string) error {
 		}
 		signal.Stop(interrupts)
 	}()
+	return ctx, func() {
+		if stop(); timer != nil {
+			timer.Stop()
+		}
+		cancel(nil)
+	}
+}
+
+// run runs the script in the argument, or each file in a workspace of its own.
+func (s *session) run(ctx context.Context, args []string) error {
+	ctx, end := s.begin(ctx)
+	defer end()
 	_, typing := terminal(s.stdin)
 	switch {
 	case len(args) == 1 && args[0] != "-":

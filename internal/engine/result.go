@@ -114,6 +114,7 @@ const (
 	Constant  // the Names were
 	Symmetric // Names[0] were
 	Uniform   // nothing varied with the coordinate Names[0]
+	Rename    // the Term had Names[1] for Names[0]
 )
 
 // A Side says where in an equation a term stands.

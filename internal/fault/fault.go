@@ -7,6 +7,7 @@ package fault
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -111,4 +112,31 @@ func Reserve(ctx context.Context, bytes int) {
 // Grace returns a context for rounding off work whose own has ended.
 func Grace(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+}
+
+// A budget is a context that ends once it has been asked so often whether it has.
+type budget struct {
+	context.Context
+	left   atomic.Int64
+	cancel context.CancelCauseFunc
+}
+
+func (b *budget) Done() <-chan struct{} {
+	if b.left.Add(-1) == 0 {
+		b.cancel(ErrBudget)
+	}
+	return b.Context.Done()
+}
+
+// ErrBudget says that work was given up.
+var ErrBudget = errors.New("this takes more work than one display is allowed")
+
+// WithBudget returns a context that ends after so many polls, which is the same on any machine. It
+// also ends after some time, in case that the work between polls is long.
+func WithBudget(ctx context.Context, polls int, most time.Duration) (context.Context, context.CancelFunc) {
+	timed, stop := context.WithTimeoutCause(ctx, most, ErrBudget)
+	b := new(budget)
+	b.Context, b.cancel = context.WithCancelCause(timed)
+	b.left.Store(int64(polls))
+	return b, stop
 }

@@ -54,6 +54,8 @@ func (f *formula) asLabel(tokens []token) (label string, upright bool) {
 			label += string(greek(t.text))
 		case unicode.IsLetter(r) || unicode.IsDigit(r):
 			label += t.text
+		case f.habits != nil && signLabel(t.text) != "":
+			label += signLabel(t.text)
 		default:
 			f.fail(t, "%s is not understood in a subscript or a label", t.text)
 		}
@@ -146,6 +148,11 @@ func (f *formula) subscript(t token, tokens []token, it *item) {
 		tokens = tokens[2:]
 	}
 	indices, count := f.asIndices(tokens)
+	if f.habits != nil && f.habits.Labels && it.kind == nameItem {
+		label, _ := f.asLabel(tokens)
+		it.label += label + "_"
+		return
+	}
 	// A bold letter with one small subscript, such as the flow of the ions, is still a vector.
 	if count > 0 && (it.kind != nameItem || !it.bold || count > 1 || len(tokens) > 1) && (it.kind != nameItem || !f.declared[it.text+"_"+indices] || f.declared[it.text]) {
 		if it.kind != nameItem && it.kind != closerItem && it.kind != derivativeItem {

@@ -22,14 +22,24 @@ func (t *translator) equations(tokens []token) {
 	prefix := t.prefix
 	t.prefix = token{}
 	list := prefix.text != "" && prefix.text != "assume " && strings.TrimSpace(prefix.text) != "assume"
-	tokens = t.tidy(tokens)
-	isEquals := func(t token) bool { return t.text == "=" || t.text == `\equiv` }
+	t.split(t.dropRemarks(t.tidy(tokens)), list, func(statement []token) {
+		if t.Document {
+			t.guard(func() { t.formula(prefix, statement) })
+		} else {
+			t.formula(prefix, statement)
+		}
+	})
+}
+
+// split gives each statement of a display to take. In a list, commas part nothing.
+func (t *translator) split(tokens []token, list bool, take func(statement []token)) {
+	isEquals := func(next token) bool {
+		return next.text == "=" || next.text == `\equiv` || t.habits != nil && linkOf(next.text) != noLink
+	}
 	var statement []token
 	flush := func() {
-		if len(statement) > 0 && t.Document {
-			t.guard(func() { t.formula(prefix, statement) })
-		} else if len(statement) > 0 {
-			t.formula(prefix, statement)
+		if len(statement) > 0 {
+			take(statement)
 		}
 		statement = nil
 	}
@@ -61,9 +71,12 @@ func (t *translator) equations(tokens []token) {
 		case len(head) == 0 || depth > 0 || isEquals(head[0]):
 		case len(tail) > 0 && isOperator(tail[len(tail)-1].text):
 		case isOperator(head[0].text) && !closed && (!equated || !slices.ContainsFunc(row, isEquals) || head[0].text != "-"):
-		case isOperator(head[0].text) && !closed && (strings.Contains(gap, "&") || !strings.Contains(spell(row), "&=")):
+		case t.habits == nil && isOperator(head[0].text) && !closed && (strings.Contains(gap, "&") || !strings.Contains(spell(row), "&=")):
 			t.fail(head[0], "ambiguous: this line may go on from the one before, or be an equation of its own; end the one before with a comma if so")
 		case closed || strings.Contains(gap, `\\`) || equated && slices.ContainsFunc(row, isEquals):
+			flush()
+			equated = false
+		case equated && strings.Contains(gap, "quad") && !isOperator(head[0].text) && t.habits != nil:
 			flush()
 			equated = false
 		case equated && strings.Contains(gap, "quad") && !isOperator(head[0].text):

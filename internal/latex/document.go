@@ -52,6 +52,7 @@ type translator struct {
 	stems       map[string]bool // of the declared names
 	prefix      token           // assume, for the next equation
 	skip        bool
+	habits      *Habits           // nil, unless the text is a manuscript's
 	letterForms map[string]string // see Macros.LetterForms
 	variants    map[string]string // how each name that has several spellings has been spelled
 }
@@ -63,6 +64,10 @@ func (t *translator) declare(name string) {
 
 // Translate rewrites a script or a whole document. The names are those already declared.
 func Translate(file *source.File, macros *Macros, names []string) *Translation {
+	return translate(file, macros, names, nil)
+}
+
+func translate(file *source.File, macros *Macros, names []string, habits *Habits) *Translation {
 	if macros.known == nil {
 		macros.known = primitives()
 		macros.forms = map[string]string{}
@@ -72,6 +77,7 @@ func Translate(file *source.File, macros *Macros, names []string) *Translation {
 		out:         scan.NewWriter(file),
 		declared:    map[string]bool{},
 		stems:       map[string]bool{},
+		habits:      habits,
 		letterForms: macros.forms,
 		variants:    map[string]string{},
 	}
@@ -199,78 +205,24 @@ func mayHoldEquations(name string) bool {
 // display reads the mathematics that a token opens, and reports whether it opens any. Inline
 // mathematics is translated only if inline is set.
 func (t *translator) display(open token, inline bool) bool {
-	closer, shown, name := open.text, true, ""
-	switch open.text {
-	case "$":
-		shown = t.takeIf("$")
-	case `\[`:
-		closer = `\]`
-	case `\(`:
-		closer, shown = `\)`, false
-	case `\begin`:
-		closer, name = `\end`, t.word(open)
-		switch strings.TrimSuffix(name, "*") {
-		case "alignat", "xalignat", "xxalignat", "alignedat", "IEEEeqnarray", "empheq":
-			if t.takeIf("[") {
-				t.until(open, "]")
-			}
-			t.word(open)
-		case "aligned", "gathered":
-			if t.takeIf("[") {
-				inside, closer := t.until(open, "]")
-				if !isPlacement(inside) {
-					t.unread(slices.Concat([]token{{text: "[", start: open.end, end: open.end}}, inside, []token{closer})...)
-				}
-			}
-		case "equation", "align", "eqnarray", "subeqnarray", "gather", "multline", "displaymath", "flalign", "split", "dmath":
-		case "verbatim", "Verbatim", "comment", "lstlisting", "minted", "filecontents":
-			t.at += max(0, strings.Index(t.file.Text[t.at:], `\end{`+name))
-			return true
-		default:
-			if inline || mayHoldEquations(name) {
-				t.fail(open, "the environment %s is not understood", name)
-			}
-			return false
-		}
-	default:
+	o := t.opening(open)
+	switch {
+	case o.verbatim:
+		return true
+	case o.closer == "" && o.name != "" && (inline || mayHoldEquations(o.name)):
+		t.fail(open, "the environment %s is not understood", o.name)
+	case o.closer == "":
 		return false
 	}
-	read, skip := t.next, t.skip && (shown || inline)
-	if !shown && !inline {
-		read = t.raw
-	}
-	var tokens []token
-	var failure error
-	for {
-		var next token
-		if err := fault.Try(func() { next = read() }); err != nil {
-			failure, t.pending, read = err, nil, t.raw
-			continue
-		}
-		if next.text == "" {
-			t.fail(open, "this mathematics is never closed: missing %s", closer)
-		}
-		if next.text == closer && closer == `\end` {
-			inner, _ := t.argument(next)
-			if spell(inner) == name {
-				break
-			}
-			tokens = append(append(append(tokens, next, token{text: "{", start: next.start}), inner...), token{text: "}", start: next.start})
-		} else if next.text == closer {
-			if closer == "$" && shown {
-				t.takeIf("$")
-			}
-			break
-		} else if next.text == directive {
-			t.fail(next, "a nabla comment goes before an equation, not inside it")
-		} else if next.text != "\n" {
-			tokens = append(tokens, next)
-		}
+	wanted := o.shown || inline
+	tokens, failure := t.mathematics(o, wanted)
+	if i := slices.IndexFunc(tokens, func(t token) bool { return t.text == directive }); i >= 0 {
+		t.fail(tokens[i], "a nabla comment goes before an equation, not inside it")
 	}
 	switch {
-	case skip:
+	case wanted && t.skip:
 		t.skip, t.Skipped = false, t.Skipped+1
-	case shown || inline:
+	case wanted:
 		fault.Raise(failure)
 		t.equations(tokens)
 	}

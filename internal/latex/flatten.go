@@ -15,9 +15,14 @@ import (
 func (f *formula) flatten(items []item) []item {
 	var out []item
 	items = f.bracketAngles(f.joinNames(items))
+	if f.habits != nil {
+		items = f.bracketLooseFactors(items)
+	}
 	for i := 0; i < len(items); i++ {
 		it := items[i]
-		f.refuseLooseFactor(items, i)
+		if f.habits == nil && f.isLooseFactor(items, i) {
+			f.file.At(it.start).Raise("ambiguous: use \\frac or brackets to show whether %s takes this factor too", items[i-2].text)
+		}
 		emit := func(text string) {
 			out = append(out, item{text: text, setting: it.setting, start: it.start, end: it.end})
 		}
@@ -89,8 +94,8 @@ func (f *formula) joinNames(items []item) []item {
 			case f.declared[it.text+next.text]:
 				next.text, next.start, next.command = it.text+next.text, it.start, ""
 				it, i = next, i+1
-			case it.text == "δ" && f.varied:
-				next.label = strings.TrimPrefix(strings.TrimSuffix(next.label, "_")+"_delta", "_")
+			case f.prefixLabel(items, i) != "":
+				next.label = strings.TrimPrefix(strings.TrimSuffix(next.label, "_")+f.prefixLabel(items, i), "_")
 				next.start = it.start
 				it, i = next, i+1
 			}
@@ -120,17 +125,15 @@ func (f *formula) bracketAngles(items []item) []item {
 	return items
 }
 
-// refuseLooseFactor fails at a factor that the / or the function before its neighbour may or may not take.
-func (f *formula) refuseLooseFactor(items []item, i int) {
+// isLooseFactor reports whether the / or the function before a factor's neighbour may or may not take it too.
+func (f *formula) isLooseFactor(items []item, i int) bool {
 	if i < 2 || items[i].kind != nameItem || items[i].mark != scan.Unmarked || items[i-1].kind != nameItem && items[i-1].kind != numberItem {
-		return
+		return false
 	}
 	before, neighbour := items[i-2], items[i-1]
 	differential := neighbour.plain() && strings.Contains("dD", neighbour.text) && !f.declared[neighbour.text] && slices.ContainsFunc(items[:i-2], func(it item) bool { return it.text == neighbour.text })
 	whole := neighbour.power != nil || items[i].kerned && neighbour.kind == nameItem || strings.Contains("θφ", neighbour.text) && items[i].text != "t"
-	if before.text == "/" && !differential || before.kind == functionItem && function.Named(before.text) != nil && !whole {
-		f.file.At(items[i].start).Raise("ambiguous: use \\frac or brackets to show whether %s takes this factor too", before.text)
-	}
+	return before.text == "/" && !differential || before.kind == functionItem && function.Named(before.text) != nil && !whole
 }
 
 // oneVariant refuses a script that has two forms of one letter, which nabla would take for one name.
@@ -183,6 +186,9 @@ func (it item) plain() bool {
 // settled turns a name's font and star into labels, and takes the mark off a word, which only a letter can bear.
 // Where that leaves two spellings of one name, the second is refused.
 func (f *formula) settled(it item) item {
+	if f.habits != nil {
+		it = f.toldApart(it)
+	}
 	f.oneVariant(it)
 	if it.starred {
 		it.label = strings.TrimPrefix(strings.TrimSuffix(it.label, "_")+"_star", "_")

@@ -321,7 +321,7 @@ func (f *formula) letters(c *cursor, first token, style font) []item {
 	case f.declared[word.text] || len(word.text) > len(run):
 	case style.upright() && len(run) == 2 && strings.Contains("dD", run[0].text) && strings.Contains("txyzr", run[1].text):
 		return []item{letter(run[0], run[0].text, style), letter(run[1], run[1].text, font{})}
-	case style.upright() && slices.Contains(strings.Fields("and or in on at if for so where with then const constant"), word.text), len(run) > 3+min(f.raised, 1) && !style.upright():
+	case style.upright() && slices.Contains(strings.Fields("and or in on at if for so where with then const constant"), word.text), len(run) > f.longestProduct() && !style.upright():
 		f.fail(word, "the word %q is not part of a formula; if it is a name, declare it, and if a product, put spaces between the letters", word.text)
 	case !style.upright():
 		var items []item
@@ -428,6 +428,8 @@ func (f *formula) fraction(t token, above, below []token, style font) []item {
 		}
 	}
 	switch derivative := top[0].kind == derivativeItem && d != "∇" && bottom[0].text == d && top[0].label+top[0].indices == ""; {
+	case derivative && f.isOpaque(top, bottom):
+		return []item{opaque(top[1], bottom[1])}
 	case derivative && len(top) == 1:
 		top[0].start = t.start
 		return slices.Concat(top, slash, bottom)

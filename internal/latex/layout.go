@@ -87,7 +87,7 @@ func (t *translator) tidy(tokens []token) []token {
 			out = append(out, next)
 		}
 	}
-	return t.dropRemarks(joinConjugates(out))
+	return joinConjugates(out)
 }
 
 // joinConjugates makes one token of c.c., in any font.

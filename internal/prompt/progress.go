@@ -37,6 +37,12 @@ func (p *Progress) Searching(done, blocks, terms int) {
 	p.detail.Store(&text)
 }
 
+// Counting says how many equations of a manuscript are done, after a Start at line 0. Any goroutine may call it.
+func (p *Progress) Counting(done, all int) {
+	text := fmt.Sprintf("%d of %d equations done", done, all)
+	p.detail.Store(&text)
+}
+
 func (p *Progress) spin(stop, done chan struct{}) {
 	defer close(done)
 	select {
@@ -46,7 +52,11 @@ func (p *Progress) spin(stop, done chan struct{}) {
 	}
 	s := spinner.New(spinner.CharSets[14], 100*time.Millisecond, spinner.WithWriterFile(p.terminal), spinner.WithHiddenCursor(false), spinner.WithColor("reset"))
 	s.PreUpdate = func(s *spinner.Spinner) {
-		s.Suffix = fmt.Sprintf(" working on line %d%s; Ctrl-C stops", p.line.Load(), *p.detail.Load())
+		place := ""
+		if line := p.line.Load(); line > 0 {
+			place = fmt.Sprint("working on line ", line)
+		}
+		s.Suffix = " " + place + *p.detail.Load() + "; Ctrl-C stops"
 	}
 	s.Start()
 	<-stop

@@ -115,6 +115,8 @@ func mend(hint engine.Hint) string {
 		return term + " were left out"
 	case engine.Coefficient:
 		return fmt.Sprintf("%s had the coefficient %v", term, hint.Factor)
+	case engine.Rename:
+		return fmt.Sprintf("%s had %s for %s", term, hint.Names[1], hint.Names[0])
 	case engine.GradientLast:
 		return gradient
 	case engine.DivergenceLast:

@@ -1,0 +1,411 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/nabla/nabla/checkzero"
+	"github.com/nabla/nabla/einstein"
+	"github.com/nabla/nabla/internal/chart"
+	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/scan"
+	"github.com/nabla/nabla/vecparse"
+)
+
+// This file decides whether a claim follows from its premises, or would but for one slip. One random
+// point that meets the premises points to the answer, and the zero test then confirms it.
+
+// A Finding is what came of an argument. The zero value says that the claim does not follow.
+type Finding struct {
+	Holds    bool
+	Mend     *Mend    // if it would hold but for that
+	Constant []string // the names that were taken to be so
+	Unit     []string // the vectors that were taken to be of length 1
+	Idle     []int    // the terms that the premises make zero
+}
+
+func (f Finding) found() bool { return f.Holds || f.Mend != nil }
+
+// Decide says whether the claim follows. It looks for a slip only if asked to.
+func (a Argument) Decide(ctx context.Context, slips bool) (f Finding, err error) {
+	err = a.read(ctx, func(r *reading) { f = r.decide(slips) })
+	return f, err
+}
+
+// A world is where the premises hold. Formulas are brought into it by its steps.
+type world struct {
+	*reading
+	steps     []map[*einstein.Symbol]*einstein.Expr
+	flattener *chart.Flattener
+	model     checkzero.Model
+	left      []*einstein.Expr // the premises that are no definitions, each less its right side
+}
+
+func (w *world) bring(e *einstein.Expr) *einstein.Expr {
+	e = w.substituted(w.explicit(e))
+	if w.flattener != nil {
+		e = w.flattener.Flatten(e)
+	}
+	return e
+}
+
+func (w *world) substituted(e *einstein.Expr) *einstein.Expr {
+	for _, values := range w.steps {
+		e = w.env().Substitute(e, values)
+	}
+	return e
+}
+
+// defined returns the world of those premises that give a name its value. The others are left.
+func (r *reading) defined() *world {
+	w := &world{reading: r}
+	var rest [][2]*einstein.Expr
+	for _, sides := range slices.Backward(r.premises) {
+		sides = [2]*einstein.Expr{w.substituted(r.explicit(sides[0])), w.substituted(r.explicit(sides[1]))}
+		if r.definable(sides[0], sides[1]) == nil {
+			sides[0], sides[1] = sides[1], sides[0]
+		}
+		if s := r.definable(sides[0], sides[1]); s != nil {
+			w.steps = append(w.steps, map[*einstein.Symbol]*einstein.Expr{s: sides[1]})
+		} else {
+			rest = append(rest, sides)
+		}
+	}
+	for _, sides := range rest {
+		w.left = append(w.left, w.substituted(einstein.Sub(sides[0], sides[1])))
+	}
+	return w
+}
+
+// definable returns the field that is all of one side, if the other may be put in its place.
+func (r *reading) definable(side, other *einstein.Expr) *einstein.Symbol {
+	s := lone(side)
+	if s == nil || r.scope.Chart().Owns(s) || slices.Contains(r.names(other), s) || s.Rank() > 1 && !r.scope.Inferred(s) {
+		return nil
+	}
+	return s
+}
+
+// under returns the world of all the premises, with other symbols for some.
+func (r *reading) under(instead map[*einstein.Symbol]*einstein.Expr) *world {
+	w := r.defined()
+	if len(instead) > 0 {
+		w.steps = append(w.steps, instead)
+	}
+	if r.scope.UsesChart() || r.scope.HasLets() {
+		w.flattener = r.scope.Chart().Flattener(r.env())
+		w.bring(r.zero)
+	}
+	var zeros []*einstein.Expr
+	for _, e := range w.left {
+		zeros = append(zeros, w.bring(e))
+	}
+	if w.flattener != nil {
+		zeros = append(zeros, w.flattener.Conditions...)
+	}
+	for _, zero := range zeros {
+		if zero.IsZero() {
+			continue
+		}
+		if r.names(zero) == nil && !fault.Must(checkzero.Model{}.Vanishes(r.ctx, zero)) {
+			fault.Raisef("the premises cannot all hold")
+		}
+		w.model = fault.Must(w.model.Assume(r.ctx, zero, einstein.Zero(zero.Rank())))
+	}
+	return w
+}
+
+func (w *world) holds(zero *einstein.Expr) bool {
+	zero = w.bring(zero)
+	if w.flattener != nil && zero.Irrational() {
+		zero = einstein.Outer(w.flattener.Inside(), zero)
+	}
+	return fault.Must(w.model.Vanishes(w.ctx, zero))
+}
+
+// values returns some formulas at one point, or nil if no point is found.
+func (w *world) values(formulas []*einstein.Expr) (*exact.Prime, []exact.Residue) {
+	rank := 0
+	brought := make([]*einstein.Expr, len(formulas))
+	for i, e := range formulas {
+		brought[i], rank = w.bring(e), max(rank, e.Rank())
+	}
+	sampler := fault.Must(w.model.Sampler(w.ctx, w.zero.Hash(), nil, brought))
+	batch := fault.Must(sampler.Draw(1, rank))
+	if batch == nil {
+		return nil, nil
+	}
+	values := make([]exact.Residue, len(formulas))
+	for i, lanes := range batch.Formulas {
+		if lanes != nil {
+			values[i] = lanes[0]
+		}
+	}
+	return sampler.Prime, values
+}
+
+// A variant is the claim with one change.
+type variant struct {
+	zero  *einstein.Expr
+	term  int
+	names []string // if set, the term has the second for the first; else it is doubled
+}
+
+// A trial tries a claim and its variants in one world after another.
+type trial struct {
+	*reading
+	terms       []vecparse.Term
+	conventions []*einstein.Expr // the claim with the other meanings of ∇b and ∇·T
+	doubled     []variant
+	renamed     []variant
+	slips       bool
+}
+
+const (
+	maxTerms   = 60 // that are questioned
+	maxRenamed = 40
+)
+
+func (r *reading) decide(slips bool) Finding {
+	t := &trial{reading: r, terms: termsOf(r.claim), slips: slips}
+	t.vary()
+	plain := func() Finding { return t.within(nil, nil) }
+	levels := t.steady()
+	if len(levels) == 0 {
+		if f := plain(); f.found() {
+			return f
+		}
+	}
+	// What holds in general holds with constants too, so those are tried first.
+	for i, constants := range levels {
+		f, sound := t.try(constants, nil)
+		if !f.found() && (sound || i > 0) {
+			continue
+		}
+		if general := plain(); general.found() {
+			return general
+		}
+		if f.found() {
+			return t.fewest(f, constants)
+		}
+	}
+	for _, s := range t.names(t.zero) {
+		if letter, _ := scan.Unmark(s.Name()); s.Rank() == 1 && s.Kind() == einstein.General && (letter == "n" || letter == "b") {
+			if f := t.within(nil, s); f.found() {
+				f.Unit = []string{s.Name()}
+				return f
+			}
+		}
+	}
+	return Finding{}
+}
+
+// reread returns the claim with a change, or nil.
+func (t *trial) reread(change vecparse.Change) *einstein.Expr {
+	return (&hinter{solver: t.solver, statement: t.claim, step: 1, sides: t.claim.Sides}).reread(change)
+}
+
+// vary lists the variants of the claim.
+func (t *trial) vary() {
+	for _, change := range []vecparse.Change{{GradLast: true}, {DivLast: true}} {
+		if e := t.reread(change); e != nil && e.Hash() != t.zero.Hash() {
+			t.conventions = append(t.conventions, e)
+		}
+	}
+	var outer []int
+	for i := range min(len(t.terms), maxTerms) {
+		if e := t.reread(vecparse.Change{Term: &t.terms[i], Factor: exact.Int(2)}); e != nil && e.Hash() != t.zero.Hash() {
+			if t.doubled = append(t.doubled, variant{zero: e, term: i}); !t.terms[i].Nested {
+				outer = append(outer, i)
+			}
+		}
+	}
+	if t.slips && len(outer) > 2 {
+		t.rename(outer)
+	}
+}
+
+// rename lists the variants with one name for another. Both are in use, or it would be a new name and no slip.
+func (t *trial) rename(outer []int) {
+	var used []*einstein.Symbol
+	for _, sides := range t.premises {
+		used = append(used, t.names(einstein.Sub(sides[0], sides[1]))...)
+	}
+	for _, i := range outer {
+		term, err := t.claim.Alone(t.ctx, t.terms[i])
+		without := t.reread(vecparse.Change{Term: &t.terms[i], Factor: exact.Int(0)})
+		if err != nil || without == nil || term.Rank() != without.Rank() {
+			continue
+		}
+		if t.terms[i].Side == 1 {
+			term = einstein.Scale(exact.Int(-1), term)
+		}
+		for _, old := range t.names(term) {
+			for _, other := range t.names(without) {
+				known := slices.Contains(used, old) || len(used) == 0 && slices.Contains(t.names(without), old)
+				if known && other != old && other.Rank() == old.Rank() && len(t.renamed) < maxRenamed {
+					changed := t.env().Substitute(term, map[*einstein.Symbol]*einstein.Expr{old: other.Expr()})
+					t.renamed = append(t.renamed, variant{einstein.Add(term.Rank(), without, changed), i, []string{old.Name(), other.Name()}})
+				}
+			}
+		}
+	}
+}
+
+// steady returns the names that may be constants: first those that the manuscript never differentiates,
+// then with them the scalars that the claim does not.
+func (t *trial) steady() (levels [][]*einstein.Symbol) {
+	w := t.defined()
+	claim := w.substituted(t.zero)
+	parts := []*einstein.Expr{einstein.Square(claim)}
+	for _, e := range w.left {
+		parts = append(parts, einstein.Square(e))
+	}
+	all := einstein.Add(0, parts...)
+	if all.Order() == 0 {
+		return nil
+	}
+	under, alone := t.derived(t.zero)
+	var sure, possible []*einstein.Symbol
+	for _, s := range t.names(all) {
+		switch {
+		case s.Depends() == 0 || slices.Contains(alone, s) || !t.scope.Inferred(s):
+		case !t.Varies(s.Name()):
+			sure = append(sure, s)
+		case s.Rank() == 0 && !slices.Contains(under, s) && slices.Contains(t.names(t.zero), s):
+			possible = append(possible, s)
+		}
+	}
+	scalars := slices.DeleteFunc(slices.Clone(sure), func(s *einstein.Symbol) bool { return s.Rank() > 0 })
+	for _, level := range [][]*einstein.Symbol{scalars, slices.Concat(sure, possible)} {
+		if len(level) > 0 && (levels == nil || len(level) > len(levels[0])) {
+			levels = append(levels, level)
+		}
+	}
+	if len(scalars) == 0 && levels != nil {
+		levels = [][]*einstein.Symbol{nil, levels[0]}
+	}
+	return levels
+}
+
+// fewest lets go of each constant that a finding does not need.
+func (t *trial) fewest(f Finding, constants []*einstein.Symbol) Finding {
+	for _, s := range slices.Backward(slices.Clone(constants)) {
+		fewer := slices.DeleteFunc(slices.Clone(constants), func(other *einstein.Symbol) bool { return other == s })
+		if other := t.within(fewer, nil); other.found() {
+			f, constants = other, fewer
+		}
+	}
+	for _, s := range constants {
+		f.Constant = append(f.Constant, s.Name())
+	}
+	return f
+}
+
+func (t *trial) within(constants []*einstein.Symbol, unit *einstein.Symbol) Finding {
+	f, _ := t.try(constants, unit)
+	return f
+}
+
+// try decides the claim in one world, and reports whether that is sound: it has points, and no field
+// of the claim is zero at them.
+func (t *trial) try(constants []*einstein.Symbol, unit *einstein.Symbol) (f Finding, sound bool) {
+	instead := map[*einstein.Symbol]*einstein.Expr{}
+	for _, s := range constants {
+		instead[s] = s.Like(s.Name(), 0, einstein.Traits{Complex: s.Traits().Complex}).Expr()
+	}
+	if unit != nil {
+		instead[unit] = einstein.Plain(unit.Name(), einstein.Unit, 1, unit.Depends()).Expr()
+	}
+	_ = fault.Try(func() { f, sound = t.tryIn(t.under(instead)) }) // a world that fails shows nothing
+	fault.Poll(t.ctx)
+	return f, sound
+}
+
+// fields returns what the premises must not make zero: each name, unless a premise says just that.
+func (t *trial) fields() (list []*einstein.Expr) {
+	names := t.names(t.zero)
+	for _, sides := range t.premises {
+		if lone(sides[0]) == nil || !sides[1].IsZero() {
+			names = append(names, t.names(einstein.Sub(sides[0], sides[1]))...)
+		}
+	}
+	for i, s := range names {
+		nulled := func(sides [2]*einstein.Expr) bool { return lone(sides[0]) == s && sides[1].IsZero() }
+		if slices.Index(names, s) == i && (slices.Contains(t.names(t.zero), s) || !slices.ContainsFunc(t.premises, nulled)) {
+			list = append(list, s.Expr())
+		}
+	}
+	return list
+}
+
+func zerosOf(variants []variant) (list []*einstein.Expr) {
+	for _, v := range variants {
+		list = append(list, v.zero)
+	}
+	return list
+}
+
+func (t *trial) tryIn(w *world) (f Finding, sound bool) {
+	readings, fields := append([]*einstein.Expr{t.zero}, t.conventions...), t.fields()
+	prime, values := w.values(slices.Concat(readings, fields, zerosOf(t.doubled), zerosOf(t.renamed)))
+	if values == nil || slices.Contains(values[len(readings):][:len(fields)], 0) {
+		return f, false
+	}
+	base, doubled := values[0], values[len(readings)+len(fields):]
+	active := 0
+	for i, v := range t.doubled {
+		if doubled[i] == base {
+			f.Idle = append(f.Idle, v.term)
+		} else if !t.terms[v.term].Nested {
+			active++
+		}
+	}
+	if active == 0 && len(t.premises) > 0 && slices.ContainsFunc(t.doubled, func(v variant) bool {
+		return !t.terms[v.term].Nested && v.term != t.doubled[0].term && !t.terms[v.term].Whole
+	}) {
+		return Finding{}, false
+	}
+	for i, e := range readings {
+		if f.Holds = values[i] == 0 && w.holds(e); f.Holds {
+			return f, true
+		}
+	}
+	if !t.slips || base == 0 {
+		return Finding{}, true
+	}
+	for i, v := range t.doubled {
+		factor, ok := prime.Lift(prime.Sub(prime.One(), prime.Mul(base, prime.Inv(prime.Sub(doubled[i], base)))))
+		if doubled[i] == base || !ok || !isSlip(factor) {
+			continue
+		}
+		if e := t.reread(vecparse.Change{Term: &t.terms[v.term], Factor: factor}); e != nil && w.holds(e) {
+			f.Mend = &Mend{Hint: t.hint(v.term, factor), Term: v.term, Factor: factor}
+			return f, true
+		}
+	}
+	for i, v := range t.renamed {
+		if doubled[len(t.doubled)+i] == 0 && len(f.Idle) == 0 && w.holds(v.zero) {
+			f.Mend = &Mend{Hint: t.hint(v.term, exact.Int(1)), Term: v.term, Names: v.names, Factor: exact.Int(0)}
+			f.Mend.Kind, f.Mend.Hint.Names = Rename, v.names
+			return f, true
+		}
+	}
+	return Finding{}, true
+}
+
+// isSlip reports whether a factor is a sign, or a small whole or half number or its inverse.
+func isSlip(factor exact.Rat) bool {
+	small := []exact.Rat{exact.Int(-1), exact.Int(2), exact.Int(3), exact.Int(4), exact.Frac(3, 2)}
+	return !factor.IsZero() && (slices.Contains(small, factor) || slices.Contains(small, factor.Inv()))
+}
+
+func (t *trial) hint(term int, factor exact.Rat) Hint {
+	written := t.terms[term]
+	hint := Hint{Kind: Multiply, Term: written.Text, Factor: factor, Side: LeftSide + Side(written.Side)}
+	if written.Plain && factor != exact.Int(-1) {
+		hint.Kind, hint.Factor = Coefficient, written.Coef.Mul(factor)
+	}
+	return hint
+}

@@ -1,0 +1,250 @@
+package review
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/nabla/nabla/internal/engine"
+	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/latex"
+	"github.com/nabla/nabla/internal/scan"
+	"github.com/nabla/nabla/internal/source"
+)
+
+// This file cuts passages into claims, and reads each alone.
+
+// A claim is one equation of two sides.
+type claim struct {
+	passage     *latex.Passage
+	index       int // among the claims
+	number      int // of its display; for an inline formula, of the next
+	left, right latex.Side
+	link        latex.Link
+	summary     bool     // it joins the ends of a chain, and is only there to be given
+	conditional bool     // it holds somewhere or sometimes
+	excused     bool     // it is never suspect
+	preamble    []string // the statements of the comments so far, and what names components
+	defines     bool     // its left side is a new name
+	operator    bool     // it says what a derivative along the flow is
+
+	engine.Outline
+	text   string
+	habits latex.Habits
+	keys   []string // of the names
+	flow   string   // the last one in the manuscript so far
+
+	status  Status
+	problem error
+	from    []*claim
+	finding engine.Finding
+	mend    *engine.Mend // with which it is given too
+}
+
+var (
+	rounded   = regexp.MustCompile(`\d\.\d|\d{3}|10 ?\^`)
+	indexed   = regexp.MustCompile(`(\\partial|\\nabla|x) ?\}?_ ?\{? ?([i-n]|\\[a-z]+)|_ ?\{ ?[i-n] ?,? ?[i-n]`)
+	material  = regexp.MustCompile(`D[ }]*\{? ?t|D ?_`)
+	total     = regexp.MustCompile(`d[ }]*\{? ?t`)
+	bareRate  = regexp.MustCompile(`^(\\[dt]?frac\{[dD]\}\{[dD]t\}|\{?[dD]\\over[dD]t\}?|[dD]/[dD]t|D_\{?t\}?)$`)
+	rateFonts = regexp.MustCompile(`\\(mathrm|text|rm)|[ ]|\\,|\\left|\\right`)
+	laplacian = regexp.MustCompile(`\\nabla ?\}* ?\^ ?\{?2|\\Delta ?\{?[txz]\b`)
+)
+
+// usesIncrements reports whether Δ before a name is a difference. It is the Laplacian only where nothing else is.
+func usesIncrements(passages []*latex.Passage) bool {
+	gradients := false
+	for _, p := range passages {
+		if laplacian.MatchString(p.TeX) {
+			return true
+		}
+		gradients = gradients || strings.Contains(p.TeX, `\nabla`) || strings.Contains(p.TeX, "grad")
+	}
+	return !gradients
+}
+
+// collect makes the claims of some passages.
+func (r *referee) collect(passages []*latex.Passage) {
+	r.labelled = map[string]*latex.Passage{}
+	var preamble []string
+	var first, last latex.Side
+	number := 0
+	for _, p := range passages {
+		for _, label := range p.Labels {
+			r.labelled[label] = p
+		}
+		preamble = r.steered(preamble, p)
+		for k, chain := range p.Chains {
+			if chain.Sides[0].TeX == "" {
+				chain.Sides = append([]latex.Side{last}, chain.Sides[1:]...)
+			} else if !p.Inline {
+				first = chain.Sides[0]
+			}
+			if slices.Contains(p.Remarks, "skip") || chain.Sides[0].TeX == "" || p.Inline && p.Chains[k].Sides[0].TeX == "" {
+				continue
+			}
+			end := chain.Sides[len(chain.Sides)-1]
+			for _, letter := range end.Letters {
+				if !strings.Contains("xyz", letter) && len(chain.Sides) == 2 {
+					preamble = union(slices.Clip(preamble), "scalar "+letter)
+				}
+			}
+			model := claim{passage: p, number: number, conditional: chain.Conditional, excused: chain.Conditional || chain.Struck, preamble: preamble}
+			if p.Inline {
+				r.chain(model, chain, chain.Sides[0])
+			} else {
+				r.chain(model, chain, first)
+				last = end
+			}
+		}
+		if !p.Inline {
+			number++
+		}
+	}
+}
+
+// steered adds to a preamble the statements in the comments before a display.
+func (r *referee) steered(preamble []string, p *latex.Passage) []string {
+	for _, remark := range p.Remarks {
+		if remark == "skip" || remark == "accept" || remark == "assume" {
+			continue
+		}
+		more := append(slices.Clip(preamble), remark)
+		ctx, stop := fault.WithBudget(r.ctx, pollsPerTrial, timePerTrial)
+		_, err := engine.Argument{Script: strings.Join(more, "\n") + "\n0 = 0"}.Outline(ctx)
+		if stop(); err != nil {
+			r.Note(p.Pos.Errorf("the comment before this is left out: %w", cause(err)))
+			continue
+		}
+		preamble = more
+	}
+	return preamble
+}
+
+// chain adds a claim for each link, and one for the ends of a longer chain.
+func (r *referee) chain(model claim, chain latex.Chain, first latex.Side) {
+	add := func(left, right latex.Side, link latex.Link, summary bool) {
+		c := model
+		c.index, c.left, c.right, c.link, c.summary = len(r.claims), left, right, link, summary
+		c.text = left.TeX + " = " + right.TeX
+		c.excused = c.excused || link >= latex.Near || rounded.MatchString(c.text)
+		if bareRate.MatchString(plainRate(left.TeX)) {
+			c.operator = true
+			c.text = `\partial_t \chi = (` + right.TeX + `) \chi`
+		}
+		r.claims = append(r.claims, &c)
+	}
+	for i, link := range chain.Links {
+		add(chain.Sides[i], chain.Sides[i+1], link, false)
+	}
+	if n := len(chain.Links); n > 1 || first.TeX != chain.Sides[0].TeX {
+		add(first, chain.Sides[n], slices.Max(chain.Links), true)
+	}
+}
+
+func plainRate(text string) string {
+	text = rateFonts.ReplaceAllString(text, "")
+	return strings.NewReplacer("{{d}}", "{d}", "{{D}}", "{D}", "{{d}t}", "{dt}", "{{D}t}", "{Dt}", "{{Dt}}", "{Dt}", "{{dt}}", "{dt}").Replace(text)
+}
+
+// The work that one reading may take, and all those of one claim.
+const (
+	pollsPerTrial = 60_000
+	pollsPerClaim = 400_000
+	timePerTrial  = 5 * time.Second
+	timePerClaim  = 20 * time.Second
+)
+
+// script returns some equations as an argument's script, after the statements that they need.
+func script(preamble []string, flow string, claims ...*claim) string {
+	var b strings.Builder
+	for _, statement := range preamble {
+		b.WriteString(statement + "\n")
+	}
+	if flow != "" && !slices.ContainsFunc(preamble, func(s string) bool { return strings.Contains(s, "flow ") }) {
+		b.WriteString("flow " + flow + "\n")
+	}
+	for _, c := range claims {
+		b.WriteString(opener + c.text + " \\]\n")
+	}
+	return b.String()
+}
+
+const opener = `\[ `
+
+// outline reads a claim alone, under each habit in turn until one fits.
+func (r *referee) outline(c *claim) {
+	labels := !indexed.MatchString(c.text)
+	flows := []string{""}
+	if material.MatchString(c.text) || total.MatchString(c.text) {
+		flows = []string{"", scan.WithMark("u", scan.Bold), "u"}
+	}
+	c.status = Unread
+	for _, opaque := range []bool{false, true} {
+		for _, labels := range []bool{labels, !labels} {
+			for _, flow := range flows {
+				if r.read(c, flow, latex.Habits{Increments: r.increments, Labels: labels, Opaque: opaque}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// read reports whether a claim can be read in one way. The first failure is the one that is kept.
+func (r *referee) read(c *claim, flow string, habits latex.Habits) bool {
+	ctx, stop := fault.WithBudget(r.ctx, pollsPerTrial, timePerTrial)
+	defer stop()
+	outline, err := engine.Argument{Script: script(c.preamble, flow, c), Habits: habits}.Outline(ctx)
+	if err != nil {
+		if c.problem == nil {
+			c.problem = c.placed(err)
+		}
+		return errors.Is(err, fault.ErrBudget)
+	}
+	c.Outline, c.habits, c.status, c.problem = outline, habits, New, nil
+	for _, name := range outline.Names {
+		c.keys = union(c.keys, key(name.Text))
+	}
+	return true
+}
+
+// key returns what a name has in common with its bold and hatted forms.
+func key(name string) string {
+	plain, _ := scan.Unmark(name)
+	return strings.TrimSuffix(plain, "_")
+}
+
+func cause(err error) error {
+	var placed *source.Error
+	if errors.As(err, &placed) {
+		return placed.Err
+	}
+	return err
+}
+
+// placed moves an error in the claim's script to where that stands in the manuscript.
+func (c *claim) placed(err error) error {
+	var placed *source.Error
+	if !errors.As(err, &placed) || c.operator {
+		return c.left.Pos(0).Wrap(cause(err))
+	}
+	n := placed.Column - 1 - len(opener)
+	if right := n - utf8.RuneCountInString(c.left.TeX+" = "); right >= 0 {
+		return c.right.Pos(right).Wrap(placed.Err)
+	}
+	return c.left.Pos(n).Wrap(placed.Err)
+}
+
+// shared returns how many names two claims have in common.
+func (c *claim) shared(other *claim) (n int) {
+	for _, k := range c.keys {
+		if slices.Contains(other.keys, k) {
+			n++
+		}
+	}
+	return n
+}

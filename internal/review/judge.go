@@ -1,0 +1,201 @@
+package review
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/nabla/nabla/internal/engine"
+	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/latex"
+	"github.com/nabla/nabla/internal/scan"
+)
+
+// This file gives each claim its status.
+
+// index notes where each name is given and differentiated, what the flow is, and which claims define.
+func (r *referee) index() {
+	r.given, r.varied = map[string][]int{}, map[string][]int{}
+	seen := map[string]bool{}
+	flow, explained := "", false
+	for _, c := range r.claims {
+		for _, name := range c.Names {
+			stem, _ := scan.Stem(key(name.Text))
+			if name.Rank == 1 && c.Order > 0 && strings.Contains("uvUV", stem) && !material.MatchString(c.text) && (c.operator || !explained || key(name.Text) == key(flow)) {
+				flow = name.Text
+			}
+			if name.Alone && !c.operator {
+				r.varied[key(name.Text)] = append(r.varied[key(name.Text)], c.index)
+			}
+		}
+		c.flow = flow
+		rate := material.MatchString(c.left.TeX) || total.MatchString(c.left.TeX)
+		switch {
+		case c.status == Unread:
+			continue
+		case c.operator || c.Holds && rate && !explained && c.Terms > 2 && len(c.Names) <= 2:
+			c.status, c.Subject, explained = Defines, "", true
+			continue
+		case c.Holds:
+			c.status = True
+			continue
+		case c.Subject != "" && c.link < latex.Near && (!seen[key(c.Subject)] || c.link == latex.Identical):
+			c.status, c.defines = Defines, true
+		}
+		if r.isGiven(c) {
+			for _, k := range c.keys {
+				r.given[k], seen[k] = append(r.given[k], c.index), true
+			}
+		}
+	}
+}
+
+// isGiven reports whether later claims may rest on one.
+func (r *referee) isGiven(c *claim) bool {
+	return c.link <= latex.Near && !c.conditional && c.Objection == nil && !rounded.MatchString(c.text)
+}
+
+// A result is a finding with the premises that it came from.
+type result struct {
+	engine.Finding
+	from []premise
+}
+
+func (r *referee) judge(c *claim) {
+	if c.passage.Inline || c.summary || c.status != New && c.status != Suspect && c.status != Defines || c.operator || c.Holds {
+		return
+	}
+	if c.link >= latex.Near || slices.Contains(c.passage.Remarks, "assume") {
+		return
+	}
+	ctx, stop := fault.WithBudget(r.ctx, pollsPerClaim, timePerClaim)
+	defer stop()
+	if c.status == Defines && (c.link == latex.Identical || r.given[key(c.Subject)] == nil || r.given[key(c.Subject)][0] >= c.index) {
+		return
+	}
+	best := r.search(ctx, c)
+	if best.Holds {
+		best = r.fewest(ctx, c, best)
+	}
+	c.finding, c.from = best.Finding, nil
+	for _, p := range best.from {
+		c.from = append(c.from, p.claim)
+	}
+	slices.SortFunc(c.from, func(a, b *claim) int { return a.index - b.index })
+	defining := !slices.ContainsFunc(c.from, func(p *claim) bool { return !p.defines })
+	switch {
+	case best.Holds && defining && best.Constant == nil && best.Unit == nil:
+		c.status = True
+	case best.Holds:
+		c.status = Follows
+	case best.Mend != nil:
+		c.status = Suspect
+	case c.Objection != nil:
+		c.status, c.problem = Unread, c.placed(c.Objection)
+	default:
+		c.status = New
+	}
+}
+
+// search tries the likely sets of premises. A claim that holds is not suspect, unless it only holds
+// where the doubted term is zero, or by taking constants that the mend does not need.
+func (r *referee) search(ctx context.Context, c *claim) (best result) {
+	var weak, slip result
+	for _, set := range r.sets(c) {
+		if ctx.Err() != nil {
+			return weak
+		}
+		found := r.argue(ctx, c, set, slip.Mend == nil && r.mayBeSuspect(c, set))
+		switch {
+		case found.Mend != nil && !weak.Holds:
+			slip = found
+		case !found.Holds:
+		case slip.Mend != nil && (slices.Contains(found.Idle, slip.Mend.Term) || len(found.Constant) > len(slip.Constant)):
+		case len(found.Idle) == 0 || len(set) <= 1:
+			return found
+		case !weak.Holds:
+			weak = found
+		}
+	}
+	if weak.Holds {
+		return weak
+	}
+	return slip
+}
+
+// mayBeSuspect reports whether a slip would explain a claim better than a new case does.
+func (r *referee) mayBeSuspect(c *claim, set []premise) bool {
+	if c.excused || c.Objection != nil || c.Subject != "" && c.Number {
+		return false
+	}
+	for _, p := range set {
+		beside := p.passage == c.passage && p.left.TeX != c.left.TeX && p.right.TeX != c.left.TeX
+		if p.link == latex.Near || p.passage.Inline && p.Number || beside && len(set) == 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// fewest leaves out each premise that a claim does not need.
+func (r *referee) fewest(ctx context.Context, c *claim, best result) result {
+	for _, p := range slices.Backward(slices.Clone(best.from)) {
+		fewer := slices.DeleteFunc(slices.Clone(best.from), func(other premise) bool { return other == p })
+		if len(fewer) == 0 {
+			break
+		}
+		if found := r.argue(context.WithoutCancel(ctx), c, fewer, false); found.Holds && len(found.Constant) <= len(best.Constant) {
+			best = found
+		}
+	}
+	return best
+}
+
+// argue reads a claim with some premises, and decides it. If they cannot be read together, nothing follows.
+func (r *referee) argue(ctx context.Context, c *claim, set []premise, slips bool) result {
+	argument := engine.Argument{Habits: c.habits, Mends: map[int]*engine.Mend{}}
+	argument.Varies = func(name string) bool { return r.varied[key(name)] != nil }
+	set = slices.SortedFunc(slices.Values(set), func(a, b premise) int { return a.index - b.index })
+	var claims []*claim
+	for i, p := range set {
+		claims = append(claims, p.claim)
+		argument.Habits.Labels = argument.Habits.Labels && p.habits.Labels
+		argument.Habits.Opaque = argument.Habits.Opaque || p.habits.Opaque
+		if p.mended {
+			argument.Mends[len(set)-i] = p.mend
+		}
+	}
+	claims = append(claims, c)
+	argument.Script = script(c.preamble, flowOf(claims), claims...)
+	mixed := slices.ContainsFunc(claims, func(other *claim) bool { return other.habits.Labels != argument.Habits.Labels })
+	for {
+		trial, stop := fault.WithBudget(ctx, pollsPerTrial, timePerTrial)
+		finding, err := argument.Decide(trial, slips)
+		stop()
+		fault.Poll(r.ctx)
+		if err == nil || !mixed {
+			return result{finding, set}
+		}
+		argument.Habits.Labels, mixed = true, false
+	}
+}
+
+// flowOf returns the flow that the derivatives in some claims are along, or "" if they need none.
+func flowOf(claims []*claim) string {
+	flow, needed := claims[len(claims)-1].flow, false
+	for _, c := range claims {
+		needed = needed || material.MatchString(c.text) || flow != "" && total.MatchString(c.text)
+		for _, name := range c.Names {
+			if key(name.Text) == key(flow) && name.Rank == 1 {
+				flow = name.Text
+			}
+		}
+	}
+	switch {
+	case !needed:
+		return ""
+	case flow == "":
+		return scan.WithMark("u", scan.Bold)
+	}
+	return flow
+}
