@@ -68,12 +68,7 @@ func (m Model) Assume(ctx context.Context, left, right *einstein.Expr) (next Mod
 			return m, errors.New("this assumption can never hold")
 		}
 	}
-	next = Model{append(slices.Clip(m.assumptions), &a), cmp.Or(m.findings, new(findings))}
-	a.serial = next.findings.serials.Add(1)
-	a.governs = governed(a.zero)
-	if f := evolving(a.zero); f != nil && !slices.ContainsFunc(m.assumptions, func(other *assumption) bool { return other.evolves == f }) {
-		a.evolves = f
-	}
+	next = m.with(&a)
 	if a.evolves != nil && !m.restricts(a.evolves) {
 		return next, nil // it can always be met
 	}
@@ -456,4 +451,15 @@ func (t *test) conclude(o outcome) Result {
 		return Result{Reason: "no point was found where it is defined and the assumptions, if any, hold"}
 	}
 	return Result{Reason: o.err.Error()}
+}
+
+// with returns the model with one more assumption, which is not tested.
+func (m Model) with(a *assumption) Model {
+	next := Model{append(slices.Clip(m.assumptions), a), cmp.Or(m.findings, new(findings))}
+	a.serial = next.findings.serials.Add(1)
+	a.governs = governed(a.zero)
+	if f := evolving(a.zero); f != nil && !slices.ContainsFunc(m.assumptions, func(other *assumption) bool { return other.evolves == f }) {
+		a.evolves = f
+	}
+	return next
 }

@@ -38,7 +38,71 @@ type place struct {
 // last byte give different primes, and those that do not share the work of solving.
 func (m Model) Sampler(ctx context.Context, seed uint64, factors []einstein.Factor, formulas []*einstein.Expr) (s *Sampler, err error) {
 	defer fault.Catch(&err)
-	s = &Sampler{factors: factors, seed: exact.Stream(seed), orders: map[*einstein.Symbol]int{}, tables: map[einstein.Factor][]place{}}
+	s, whole := m.unsolved(ctx, seed, factors, formulas)
+	if s.test.system == nil {
+		return s, nil
+	}
+	for _, s.ranking = range s.test.system.rankings() {
+		s.record()
+		if _, _, r := s.draw(); r != nil && !r.degenerate {
+			return s, nil
+		}
+	}
+	s.test = newTest(ctx, whole, nil)
+	s.tape = nil
+	return s, nil
+}
+
+// Glance returns some formulas at one point where others are zero, with their slots closed by random
+// vectors. The values are nil if no such point is found at once. It is quick, and proves nothing.
+func Glance(ctx context.Context, zeros, formulas []*einstein.Expr) (prime *exact.Prime, values []exact.Residue, err error) {
+	defer fault.Catch(&err)
+	var m Model
+	for _, zero := range zeros {
+		parts := []*einstein.Expr{zero}
+		if zero.Complex() {
+			parts = m.parts(ctx, zero)
+		}
+		for _, part := range parts {
+			if a := newAssumption(part, einstein.Zero(part.Rank())); !part.IsZero() {
+				m = m.with(&a)
+			}
+		}
+	}
+	s, _ := m.unsolved(ctx, 0, nil, formulas)
+	rankings := 1
+	if s.test.system != nil {
+		rankings = min(2, len(s.test.system.rankings()))
+	}
+	for i := range rankings {
+		if s.test.system != nil {
+			s.ranking = s.test.system.rankings()[i]
+		}
+		if _, tensors, r := s.draw(); r != nil && !r.degenerate {
+			return s.Prime, s.closedAll(tensors), nil
+		}
+	}
+	return nil, nil, nil
+}
+
+// closedAll returns one random combination of the components of each tensor, the same for all of a rank.
+func (s *Sampler) closedAll(tensors []einstein.Dense[[]residue]) []residue {
+	var weights []residue
+	values := make([]residue, len(tensors))
+	for i, t := range tensors {
+		for k, component := range t.Data {
+			if k == len(weights) {
+				weights = append(weights, s.Prime.Word(s.seed.Next()))
+			}
+			values[i] = s.Prime.Add(values[i], s.Prime.Mul(weights[k], at(component, 0)))
+		}
+	}
+	return values
+}
+
+// unsolved returns a sampler that has yet to choose how to meet the assumptions, and a formula with all that it evaluates.
+func (m Model) unsolved(ctx context.Context, seed uint64, factors []einstein.Factor, formulas []*einstein.Expr) (*Sampler, *einstein.Expr) {
+	s := &Sampler{factors: factors, seed: exact.Stream(seed), orders: map[*einstein.Symbol]int{}, tables: map[einstein.Factor][]place{}}
 	// One formula that mentions everything tells the solver how far to go.
 	var all []*einstein.Expr
 	for _, f := range factors {
@@ -56,18 +120,7 @@ func (m Model) Sampler(ctx context.Context, seed uint64, factors []einstein.Fact
 	whole := einstein.Add(0, all...)
 	s.test = newTest(ctx, whole, m.system(whole.Symbols()))
 	s.Prime = s.test.prime(seed & 0xff)
-	if s.test.system == nil {
-		return s, nil
-	}
-	for _, s.ranking = range s.test.system.rankings() {
-		s.record()
-		if _, _, r := s.draw(); r != nil && !r.degenerate {
-			return s, nil
-		}
-	}
-	s.test = newTest(ctx, whole, nil)
-	s.tape = nil
-	return s, nil
+	return s, whole
 }
 
 // record gets the tape of the system, if its solution takes no roots and no chances.

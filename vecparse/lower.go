@@ -2,6 +2,8 @@ package vecparse
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -174,12 +176,23 @@ func (l *lowering) agree(values []value, nodes []*node, what string) []index {
 			values[i] = v.slotted()
 		}
 		if v.e != nil && !slices.Equal(values[i].names, values[first].names) {
-			l.fail(nodes[i], "%s must agree in rank and free indices, but `%s` is %s and `%s` is %s%s",
+			err := fmt.Errorf("%s must agree in rank and free indices, but `%s` is %s and `%s` is %s%s",
 				what, l.quote(nodes[first]), model.describe(), l.quote(nodes[i]), v.describe(), l.matrixAdvice(nodes[first], nodes[i]))
+			if len(model.names)+len(v.names) == 1 && model.slots()+v.slots() == 1 && !l.scope.hasLengths() {
+				err = ranksError{err}
+			}
+			fault.Raise(l.pos(nodes[i]).Wrap(err))
 		}
 	}
 	return values[first].names
 }
+
+// ErrRanks is in the error for a vector that is added or equated to a scalar, where no plain letter may be a bold one mistyped.
+var ErrRanks = errors.New("a vector stands beside a scalar")
+
+type ranksError struct{ error }
+
+func (ranksError) Is(target error) bool { return target == ErrRanks }
 
 const (
 	sumPiece = 512     // terms that one thread lowers at a time
@@ -437,8 +450,20 @@ func (l *lowering) derive(v value, space einstein.Space, slot index) value {
 // differentiated lowers the operand of a derivative.
 func (l *lowering) differentiated(n *node, t *tail) value {
 	v := l.lower(n.kids[0], t)
+	last := n.bare && t != nil && len(t.rest) == 1 && !t.rest[0].inverse && n.end == n.kids[0].end
+	if q, number := numberOf(v); number && last && l.options.Manuscript { // as in ∂_t ½ (...)
+		v, t.rest = l.lower(t.rest[0], nil), nil
+		v.e = einstein.Scale(q, l.expr(v, n))
+	}
 	l.notConstant(v, n, t)
 	return v
+}
+
+func numberOf(v value) (q exact.Rat, ok bool) {
+	if v.e == nil {
+		return q, false
+	}
+	return v.e.Rat()
 }
 
 // notConstant refuses a bare derivative of a constant that more factors follow.
@@ -472,12 +497,15 @@ func (l *lowering) partial(n *node, t *tail) value {
 }
 
 func (l *lowering) power(n *node) value {
-	base := l.lower(n.kids[0], nil).slotted()
+	written := l.lower(n.kids[0], nil)
+	base := written.slotted()
 	exponent := l.scalar(l.lower(n.kids[1], nil), n.kids[1], "an exponent")
 
 	q, numeric := exponent.Rat()
 	half := q.Div(exact.Int(2))
 	switch whole, isWhole := q.Whole(); {
+	case l.options.Manuscript && len(base.names) > 1 && written.slots() == 0 && numeric && isWhole && whole == 2:
+		return unnamed(einstein.Square(base.e)) // each index then stands twice
 	case len(base.names) == 2 && base.slots() == 2 && numeric && isWhole:
 		return unnamed(matrixPower(base.e, whole, l.pos(n)))
 	case isLength(n.kids[0]) && base.e != nil && base.e.Op() == einstein.OpPower && numeric && half.IsInt():

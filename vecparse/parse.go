@@ -279,6 +279,9 @@ func (p *parser) cross() *node {
 		p.fail(at, "ambiguous: write (∇×%s)×%s or ∇×(%[1]s×%[2]s)", p.quote(inner.kids[0]), p.quote(right))
 	}
 	if at = p.token.Start; p.takeCross() {
+		if p.options.Manuscript && p.quote(left) == p.quote(right) { // from the left, Ω×Ω×r would be 0
+			return p.operator("cross", start, left, p.operator("cross", int(right.start), right, p.prefix()))
+		}
 		p.fail(at, "ambiguous: write (%s×%s)×%s or %[1]s×(%[2]s×%[3]s)", p.quote(left), p.quote(right), p.quote(p.prefix()))
 	}
 	return p.operator("cross", start, left, right)

@@ -264,3 +264,8 @@ func nearest(name string, names []string) string {
 	}
 	return " (did you mean " + best + "?)"
 }
+
+// hasLengths reports whether a plain name has been taken for the length of a bold one.
+func (s *Scope) hasLengths() bool {
+	return slices.ContainsFunc(s.Names(), func(name string) bool { return s.names[name].vector != nil })
+}

@@ -286,7 +286,11 @@ func (g *guesser) power(n *node) shape {
 	} else if whole {
 		allowed = 0b101
 	}
-	base := g.need(g.of(n.kids[0], nil).slotted(), allowed)
+	written := g.of(n.kids[0], nil)
+	if g.script.options.Manuscript && len(written.free) > 1 && allowed == 0b111 {
+		return scalarShape
+	}
+	base := g.need(written.slotted(), allowed)
 	g.scalar(g.of(n.kids[1], nil))
 	return shape{slots: base.slots&0b100 | min(base.slots&0b11, 1)}
 }

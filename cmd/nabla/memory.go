@@ -26,3 +26,11 @@ func tuneMemory(large bool) {
 
 // mayBeLarge reports whether a script is long, or has definitions, through which a short one can grow.
 func mayBeLarge(script string) bool { return len(script) > 400 || strings.Contains(script, ":=") }
+
+// tuneForChurn suits the collector to long runs in which little memory stays in use.
+func tuneForChurn() {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(1000)
+		debug.SetMemoryLimit(400 << 20)
+	}
+}

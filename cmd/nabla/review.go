@@ -37,7 +37,7 @@ Exit status: 1 if a display is suspect; 2 if the file cannot be read; else 0.`,
 		}
 		ctx, stop := s.begin(c.Context())
 		defer stop()
-		tuneMemory(false)
+		tuneForChurn()
 		options.Note = s.options.Note
 		if s.progress != nil {
 			var started sync.Once

@@ -23,6 +23,8 @@ type Argument struct {
 	Habits latex.Habits
 	// Mends are made to the equations as they are read. They are counted back from the claim, which is 0.
 	Mends map[int]*Mend
+	// Patience is the work, in polls, that may go into finding a point where the premises hold.
+	Patience int
 	// Varies reports whether the manuscript treats a name as a field, by differentiating it alone.
 	Varies func(name string) bool
 }

@@ -2,7 +2,9 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"slices"
+	"time"
 
 	"github.com/nabla/nabla/checkzero"
 	"github.com/nabla/nabla/einstein"
@@ -14,7 +16,7 @@ import (
 )
 
 // This file decides whether a claim follows from its premises, or would but for one slip. One random
-// point that meets the premises points to the answer, and the zero test then confirms it.
+// point that meets the premises points to the answer, and the zero test confirms the one that is kept.
 
 // A Finding is what came of an argument. The zero value says that the claim does not follow.
 type Finding struct {
@@ -23,14 +25,38 @@ type Finding struct {
 	Constant []string // the names that were taken to be so
 	Unit     []string // the vectors that were taken to be of length 1
 	Idle     []int    // the terms that the premises make zero
+
+	convention vecparse.Change // under which it holds
 }
 
 func (f Finding) found() bool { return f.Holds || f.Mend != nil }
 
-// Decide says whether the claim follows. It looks for a slip only if asked to.
+// Decide says whether the claim seems to follow. It looks for a slip only if asked to.
 func (a Argument) Decide(ctx context.Context, slips bool) (f Finding, err error) {
 	err = a.read(ctx, func(r *reading) { f = r.decide(slips) })
 	return f, err
+}
+
+// Confirm asks the zero test whether a finding is right.
+func (a Argument) Confirm(ctx context.Context, f Finding) (right bool, err error) {
+	err = a.read(ctx, func(r *reading) {
+		t := &trial{reading: r, terms: termsOf(r.claim)}
+		zero := r.zero
+		if f.Mend != nil {
+			sides := r.mended(r.claim, f.Mend)
+			zero = einstein.Sub(sides[0], sides[1])
+		} else if f.convention != (vecparse.Change{}) {
+			zero = t.reread(f.convention)
+		}
+		symbols := func(names []string) (list []*einstein.Symbol) {
+			for _, name := range names {
+				list = append(list, r.scope.Value(r.ctx, name).Symbol())
+			}
+			return list
+		}
+		right = t.world(symbols(f.Constant), symbols(f.Unit)).holds(zero)
+	})
+	return right, err
 }
 
 // A world is where the premises hold. Formulas are brought into it by its steps.
@@ -38,8 +64,9 @@ type world struct {
 	*reading
 	steps     []map[*einstein.Symbol]*einstein.Expr
 	flattener *chart.Flattener
-	model     checkzero.Model
-	left      []*einstein.Expr // the premises that are no definitions, each less its right side
+	zeros     []*einstein.Expr // what is assumed
+
+	left []*einstein.Expr // the premises that are no definitions, each less its right side
 }
 
 func (w *world) bring(e *einstein.Expr) *einstein.Expr {
@@ -97,52 +124,43 @@ func (r *reading) under(instead map[*einstein.Symbol]*einstein.Expr) *world {
 		w.flattener = r.scope.Chart().Flattener(r.env())
 		w.bring(r.zero)
 	}
-	var zeros []*einstein.Expr
 	for _, e := range w.left {
-		zeros = append(zeros, w.bring(e))
+		w.zeros = append(w.zeros, w.bring(e))
 	}
 	if w.flattener != nil {
-		zeros = append(zeros, w.flattener.Conditions...)
+		w.zeros = append(w.zeros, w.flattener.Conditions...)
 	}
-	for _, zero := range zeros {
-		if zero.IsZero() {
-			continue
-		}
-		if r.names(zero) == nil && !fault.Must(checkzero.Model{}.Vanishes(r.ctx, zero)) {
-			fault.Raisef("the premises cannot all hold")
-		}
-		w.model = fault.Must(w.model.Assume(r.ctx, zero, einstein.Zero(zero.Rank())))
+	w.zeros = slices.DeleteFunc(w.zeros, func(zero *einstein.Expr) bool { return fault.Must(checkzero.Model{}.Agrees(r.ctx, zero)) })
+	if slices.ContainsFunc(w.zeros, func(zero *einstein.Expr) bool { return r.names(zero) == nil }) {
+		fault.Raisef("the premises cannot all hold")
 	}
 	return w
 }
 
+// holds asks the zero test.
 func (w *world) holds(zero *einstein.Expr) bool {
+	var model checkzero.Model
+	for _, e := range w.zeros {
+		model = fault.Must(model.Assume(w.ctx, e, einstein.Zero(e.Rank())))
+	}
 	zero = w.bring(zero)
 	if w.flattener != nil && zero.Irrational() {
 		zero = einstein.Outer(w.flattener.Inside(), zero)
 	}
-	return fault.Must(w.model.Vanishes(w.ctx, zero))
+	return fault.Must(model.Vanishes(w.ctx, zero))
 }
 
 // values returns some formulas at one point, or nil if no point is found.
 func (w *world) values(formulas []*einstein.Expr) (*exact.Prime, []exact.Residue) {
-	rank := 0
 	brought := make([]*einstein.Expr, len(formulas))
 	for i, e := range formulas {
-		brought[i], rank = w.bring(e), max(rank, e.Rank())
+		brought[i] = w.bring(e)
 	}
-	sampler := fault.Must(w.model.Sampler(w.ctx, w.zero.Hash(), nil, brought))
-	batch := fault.Must(sampler.Draw(1, rank))
-	if batch == nil {
-		return nil, nil
-	}
-	values := make([]exact.Residue, len(formulas))
-	for i, lanes := range batch.Formulas {
-		if lanes != nil {
-			values[i] = lanes[0]
-		}
-	}
-	return sampler.Prime, values
+	ctx, stop := fault.WithBudget(w.ctx, w.Patience, time.Minute)
+	defer stop()
+	prime, values, err := checkzero.Glance(ctx, w.zeros, brought)
+	fault.Raise(err)
+	return prime, values
 }
 
 // A variant is the claim with one change.
@@ -156,7 +174,8 @@ type variant struct {
 type trial struct {
 	*reading
 	terms       []vecparse.Term
-	conventions []*einstein.Expr // the claim with the other meanings of ∇b and ∇·T
+	conventions []*einstein.Expr  // the claim, and the same with the other meanings of ∇b and ∇·T
+	changes     []vecparse.Change // for each of those
 	doubled     []variant
 	renamed     []variant
 	slips       bool
@@ -186,13 +205,13 @@ func (r *reading) decide(slips bool) Finding {
 		if general := plain(); general.found() {
 			return general
 		}
-		if f.found() {
+		if f.Holds || f.Mend != nil && f.Mend.Names == nil {
 			return t.fewest(f, constants)
 		}
 	}
 	for _, s := range t.names(t.zero) {
 		if letter, _ := scan.Unmark(s.Name()); s.Rank() == 1 && s.Kind() == einstein.General && (letter == "n" || letter == "b") {
-			if f := t.within(nil, s); f.found() {
+			if f := t.within(nil, []*einstein.Symbol{s}); f.found() {
 				f.Unit = []string{s.Name()}
 				return f
 			}
@@ -208,9 +227,10 @@ func (t *trial) reread(change vecparse.Change) *einstein.Expr {
 
 // vary lists the variants of the claim.
 func (t *trial) vary() {
+	t.conventions, t.changes = []*einstein.Expr{t.zero}, []vecparse.Change{{}}
 	for _, change := range []vecparse.Change{{GradLast: true}, {DivLast: true}} {
 		if e := t.reread(change); e != nil && e.Hash() != t.zero.Hash() {
-			t.conventions = append(t.conventions, e)
+			t.conventions, t.changes = append(t.conventions, e), append(t.changes, change)
 		}
 	}
 	var outer []int
@@ -221,7 +241,7 @@ func (t *trial) vary() {
 			}
 		}
 	}
-	if t.slips && len(outer) > 2 {
+	if t.slips && len(outer) > 2 && len(t.premises) <= 2 && !t.Habits.Opaque {
 		t.rename(outer)
 	}
 }
@@ -267,13 +287,14 @@ func (t *trial) steady() (levels [][]*einstein.Symbol) {
 		return nil
 	}
 	under, alone := t.derived(t.zero)
+	_, evolving := t.derived(all)
 	var sure, possible []*einstein.Symbol
 	for _, s := range t.names(all) {
 		switch {
 		case s.Depends() == 0 || slices.Contains(alone, s) || !t.scope.Inferred(s):
 		case !t.Varies(s.Name()):
 			sure = append(sure, s)
-		case s.Rank() == 0 && !slices.Contains(under, s) && slices.Contains(t.names(t.zero), s):
+		case s.Rank() == 0 && !slices.Contains(under, s) && (slices.Contains(t.names(t.zero), s) || !slices.Contains(evolving, s)):
 			possible = append(possible, s)
 		}
 	}
@@ -303,24 +324,29 @@ func (t *trial) fewest(f Finding, constants []*einstein.Symbol) Finding {
 	return f
 }
 
-func (t *trial) within(constants []*einstein.Symbol, unit *einstein.Symbol) Finding {
-	f, _ := t.try(constants, unit)
+func (t *trial) within(constants, units []*einstein.Symbol) Finding {
+	f, _ := t.try(constants, units)
 	return f
 }
 
 // try decides the claim in one world, and reports whether that is sound: it has points, and no field
 // of the claim is zero at them.
-func (t *trial) try(constants []*einstein.Symbol, unit *einstein.Symbol) (f Finding, sound bool) {
+func (t *trial) try(constants, units []*einstein.Symbol) (f Finding, sound bool) {
+	err := fault.Try(func() { f, sound = t.tryIn(t.world(constants, units)) }) // a world that fails shows nothing
+	fault.Poll(t.ctx)
+	return f, sound || errors.Is(err, fault.ErrBudget)
+}
+
+// world returns that in which some names are constants, and some are unit vectors.
+func (t *trial) world(constants, units []*einstein.Symbol) *world {
 	instead := map[*einstein.Symbol]*einstein.Expr{}
 	for _, s := range constants {
 		instead[s] = s.Like(s.Name(), 0, einstein.Traits{Complex: s.Traits().Complex}).Expr()
 	}
-	if unit != nil {
-		instead[unit] = einstein.Plain(unit.Name(), einstein.Unit, 1, unit.Depends()).Expr()
+	for _, s := range units {
+		instead[s] = einstein.Plain(s.Name(), einstein.Unit, 1, s.Depends()).Expr()
 	}
-	_ = fault.Try(func() { f, sound = t.tryIn(t.under(instead)) }) // a world that fails shows nothing
-	fault.Poll(t.ctx)
-	return f, sound
+	return t.under(instead)
 }
 
 // fields returns what the premises must not make zero: each name, unless a premise says just that.
@@ -348,7 +374,7 @@ func zerosOf(variants []variant) (list []*einstein.Expr) {
 }
 
 func (t *trial) tryIn(w *world) (f Finding, sound bool) {
-	readings, fields := append([]*einstein.Expr{t.zero}, t.conventions...), t.fields()
+	readings, fields := t.conventions, t.fields()
 	prime, values := w.values(slices.Concat(readings, fields, zerosOf(t.doubled), zerosOf(t.renamed)))
 	if values == nil || slices.Contains(values[len(readings):][:len(fields)], 0) {
 		return f, false
@@ -367,26 +393,25 @@ func (t *trial) tryIn(w *world) (f Finding, sound bool) {
 	}) {
 		return Finding{}, false
 	}
-	for i, e := range readings {
-		if f.Holds = values[i] == 0 && w.holds(e); f.Holds {
-			return f, true
-		}
+	if i := slices.Index(values[:len(readings)], 0); i >= 0 {
+		f.Holds, f.convention = true, t.changes[i]
+		return f, true
 	}
-	if !t.slips || base == 0 {
+	if !t.slips {
 		return Finding{}, true
 	}
 	for i, v := range t.doubled {
 		factor, ok := prime.Lift(prime.Sub(prime.One(), prime.Mul(base, prime.Inv(prime.Sub(doubled[i], base)))))
-		if doubled[i] == base || !ok || !isSlip(factor) {
-			continue
-		}
-		if e := t.reread(vecparse.Change{Term: &t.terms[v.term], Factor: factor}); e != nil && w.holds(e) {
+		if doubled[i] != base && ok && isSlip(factor) {
 			f.Mend = &Mend{Hint: t.hint(v.term, factor), Term: v.term, Factor: factor}
 			return f, true
 		}
 	}
 	for i, v := range t.renamed {
-		if doubled[len(t.doubled)+i] == 0 && len(f.Idle) == 0 && w.holds(v.zero) {
+		// If the claim holds without the term, any name that makes that zero would do.
+		n := slices.IndexFunc(t.doubled, func(d variant) bool { return d.term == v.term })
+		needless := prime.Add(base, base) == doubled[n]
+		if doubled[len(t.doubled)+i] == 0 && len(f.Idle) == 0 && !needless {
 			f.Mend = &Mend{Hint: t.hint(v.term, exact.Int(1)), Term: v.term, Names: v.names, Factor: exact.Int(0)}
 			f.Mend.Kind, f.Mend.Hint.Names = Rename, v.names
 			return f, true

@@ -119,11 +119,16 @@ type budget struct {
 	context.Context
 	left   atomic.Int64
 	cancel context.CancelCauseFunc
+	outer  *budget // which pays too
 }
 
+type budgetKey struct{}
+
 func (b *budget) Done() <-chan struct{} {
-	if b.left.Add(-1) == 0 {
-		b.cancel(ErrBudget)
+	for payer := b; payer != nil; payer = payer.outer {
+		if payer.left.Add(-1) == 0 {
+			payer.cancel(ErrBudget)
+		}
 	}
 	return b.Context.Done()
 }
@@ -136,7 +141,8 @@ var ErrBudget = errors.New("this takes more work than one display is allowed")
 func WithBudget(ctx context.Context, polls int, most time.Duration) (context.Context, context.CancelFunc) {
 	timed, stop := context.WithTimeoutCause(ctx, most, ErrBudget)
 	b := new(budget)
-	b.Context, b.cancel = context.WithCancelCause(timed)
+	b.outer, _ = ctx.Value(budgetKey{}).(*budget)
+	b.Context, b.cancel = context.WithCancelCause(context.WithValue(timed, budgetKey{}, b))
 	b.left.Store(int64(polls))
 	return b, stop
 }

@@ -148,8 +148,11 @@ func (f *formula) subscript(t token, tokens []token, it *item) {
 		tokens = tokens[2:]
 	}
 	indices, count := f.asIndices(tokens)
-	if f.habits != nil && f.habits.Labels && it.kind == nameItem {
+	if f.habits != nil && f.habits.Labels && it.kind == nameItem && (count > 0 || f.habits.Opaque) {
 		label, _ := f.asLabel(tokens)
+		if strings.ContainsAny(label, "θφ") {
+			label = "of" + label
+		}
 		it.label += label + "_"
 		return
 	}

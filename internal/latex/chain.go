@@ -84,7 +84,7 @@ func (p *Passage) takeApart(file *source.File, tokens []token) {
 	tokens = t.standard(tokens, p)
 	p.TeX, _ = respell(tokens)
 	var remarks Chain
-	t.split(t.tidy(t.bared(tokens, &remarks)), false, func(statement []token) {
+	t.split(t.tidy(t.bared(byColumns(t.withoutDeterminants(tokens)), &remarks)), false, func(statement []token) {
 		if chain := t.chain(statement, remarks); len(chain.Links) > 0 {
 			p.Chains = append(p.Chains, chain)
 		}
@@ -134,6 +134,9 @@ func (t *translator) bared(tokens []token, remarks *Chain) []token {
 			c.rest = slices.Concat(c.argument(next), c.rest)
 		case next.text == "{" && depth == 0 && len(out) == 0 && c.groupsAll(next):
 			c.rest = c.group(next)
+		case next.text == "^" && (c.is(`\circ`) || len(c.rest) > 2 && spell(c.rest[:3]) == `{\circ}`):
+			c.argument(next)
+			out = append(out, like(next, `\frac`, "{", `\pi`, "}", "{", "180", "}")...)
 		case next.text == ":" && c.is("="):
 			out = append(out, like(c.take(), `\coloneqq`)...)
 		case next.text == "$" || among(next.text, `\hline \centering \small \footnotesize \normalsize \large \Large \break \newline \medskip \smallskip`):

@@ -18,6 +18,9 @@ func (f *formula) flatten(items []item) []item {
 	if f.habits != nil {
 		items = f.bracketLooseFactors(items)
 	}
+	if f.habits != nil && f.habits.Opaque {
+		items = f.withoutArguments(items)
+	}
 	for i := 0; i < len(items); i++ {
 		it := items[i]
 		if f.habits == nil && f.isLooseFactor(items, i) {

@@ -14,7 +14,7 @@ import (
 type Habits struct {
 	Increments bool // ΔV is a name, and not ∇²V
 	Labels     bool // the subscripts of names are no indices
-	Opaque     bool // the derivative of one name by another is a name
+	Opaque     bool // a name with its arguments is one name, and so is its derivative by another
 }
 
 // Translate rewrites a script of formulas from a manuscript.
@@ -87,9 +87,40 @@ func (f *formula) toldApart(it item) item {
 // signLabel returns the word for a sign in a subscript, or "".
 func signLabel(text string) string {
 	return map[string]string{
-		"+": "plus", "-": "minus", "*": "ast", `\ast`: "ast", `\star`: "ast", `\pm`: "pm", `\infty`: "inf", "/": "by", ".": "dot",
+		"+": "plus", "-": "minus", "*": "ast", `\ast`: "ast", `\star`: "ast", `\pm`: "pm", `\infty`: "inf", "/": "by", ".": "dot", "=": "at",
+		`\to`: "to", `\rightarrow`: "to", `\mp`: "mp", `\times`: "x", `\wedge`: "x", `\bullet`: "dot", `\hat`: "hat", `\bar`: "bar", "<": "less", ">": "more",
 		`\odot`: "sun", `\oplus`: "earth", `\max`: "max", `\min`: "min", `\ell`: "ℓ", "'": "prime", `\prime`: "prime",
 	}[text]
+}
+
+// withoutArguments drops the lists of arguments after names, such as that of f(n, ∇n).
+func (f *formula) withoutArguments(items []item) []item {
+	for i := 1; i < len(items); i++ {
+		if items[i].text != "(" || items[i].setting == scan.Typed || items[i-1].kind != nameItem {
+			continue
+		}
+		depth, list := 0, false
+		end := i + slices.IndexFunc(items[i:], func(it item) bool {
+			depth += nesting(it.text)
+			list = list || depth == 1 && it.text == ","
+			return depth == 0
+		})
+		lone := end == i+2 && items[i+1].kind == nameItem && items[i+1].power == nil
+		if end < i || !list && !lone || items[end].power != nil {
+			continue
+		}
+		// Other arguments make another name.
+		for _, argument := range items[i:end] {
+			if argument.kind == nameItem || argument.kind == numberItem {
+				items[i-1].label += strings.ReplaceAll(argument.text+argument.label, ".", "") + strings.Repeat("1", len(argument.primes))
+			} else if argument.text == "-" {
+				items[i-1].label += signLabel("-")
+			}
+		}
+		items[i-1].label = "Of" + items[i-1].label
+		items = slices.Delete(items, i, end+1)
+	}
+	return items
 }
 
 // isOpaque reports whether a derivative is one name's by another, and is to be taken for a name.

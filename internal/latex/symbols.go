@@ -21,7 +21,7 @@ func greek(command string) rune {
 	if r := scan.GreekLetter(word); r != 0 {
 		return r
 	}
-	return scan.GreekLetter(strings.TrimPrefix(strings.TrimPrefix(word, "var"), "up"))
+	return scan.GreekLetter(strings.TrimPrefix(strings.TrimPrefix(word, "up"), "var"))
 }
 
 func takesArgument(command string) bool {

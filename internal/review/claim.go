@@ -13,6 +13,7 @@ import (
 	"github.com/nabla/nabla/internal/latex"
 	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
+	"github.com/nabla/nabla/vecparse"
 )
 
 // This file cuts passages into claims, and reads each alone.
@@ -37,11 +38,12 @@ type claim struct {
 	keys   []string // of the names
 	flow   string   // the last one in the manuscript so far
 
-	status  Status
-	problem error
-	from    []*claim
-	finding engine.Finding
-	mend    *engine.Mend // with which it is given too
+	mismatched bool // every reading has a vector beside a scalar
+	status     Status
+	problem    error
+	from       []*claim
+	finding    engine.Finding
+	mend       *engine.Mend // with which it is given too
 }
 
 var (
@@ -89,7 +91,7 @@ func (r *referee) collect(passages []*latex.Passage) {
 			end := chain.Sides[len(chain.Sides)-1]
 			for _, letter := range end.Letters {
 				if !strings.Contains("xyz", letter) && len(chain.Sides) == 2 {
-					preamble = union(slices.Clip(preamble), "scalar "+letter)
+					preamble = union(slices.Clip(preamble), componentStatement+letter)
 				}
 			}
 			model := claim{passage: p, number: number, conditional: chain.Conditional, excused: chain.Conditional || chain.Struck, preamble: preamble}
@@ -114,7 +116,7 @@ func (r *referee) steered(preamble []string, p *latex.Passage) []string {
 		}
 		more := append(slices.Clip(preamble), remark)
 		ctx, stop := fault.WithBudget(r.ctx, pollsPerTrial, timePerTrial)
-		_, err := engine.Argument{Script: strings.Join(more, "\n") + "\n0 = 0"}.Outline(ctx)
+		_, err := engine.Argument{Script: script(more, "", &claim{text: "0 = 0"})}.Outline(ctx)
 		if stop(); err != nil {
 			r.Note(p.Pos.Errorf("the comment before this is left out: %w", cause(err)))
 			continue
@@ -152,17 +154,23 @@ func plainRate(text string) string {
 
 // The work that one reading may take, and all those of one claim.
 const (
-	pollsPerTrial = 60_000
-	pollsPerClaim = 400_000
-	timePerTrial  = 5 * time.Second
-	timePerClaim  = 20 * time.Second
+	pollsPerTrial  = 300_000
+	pollsPerSearch = 400_000
+	pollsPerClaim  = 1_500_000
+	timePerTrial   = 5 * time.Second
+	timePerClaim   = 20 * time.Second
 )
 
 // script returns some equations as an argument's script, after the statements that they need.
 func script(preamble []string, flow string, claims ...*claim) string {
 	var b strings.Builder
 	for _, statement := range preamble {
-		b.WriteString(statement + "\n")
+		letter, names := strings.CutPrefix(statement, componentStatement)
+		if !names {
+			b.WriteString(statement + "\n")
+		} else if !slices.ContainsFunc(claims, func(c *claim) bool { return c.subscripts(letter) }) {
+			b.WriteString("scalar " + letter + "\n")
+		}
 	}
 	if flow != "" && !slices.ContainsFunc(preamble, func(s string) bool { return strings.Contains(s, "flow ") }) {
 		b.WriteString("flow " + flow + "\n")
@@ -174,6 +182,16 @@ func script(preamble []string, flow string, claims ...*claim) string {
 }
 
 const opener = `\[ `
+
+// componentStatement starts the line of a preamble that says a letter is a component, and not a length.
+const componentStatement = "# component "
+
+var component = regexp.MustCompile(`(?:^|[^a-zA-Z\\])([a-zA-Z]) ?_ ?\{?[i-nxyz]`)
+
+// subscripts reports whether a claim takes components of a letter.
+func (c *claim) subscripts(letter string) bool {
+	return slices.ContainsFunc(component.FindAllStringSubmatch(c.text, -1), func(found []string) bool { return found[1] == letter })
+}
 
 // outline reads a claim alone, under each habit in turn until one fits.
 func (r *referee) outline(c *claim) {
@@ -192,6 +210,9 @@ func (r *referee) outline(c *claim) {
 			}
 		}
 	}
+	if c.mismatched && !c.excused && !c.operator && !indexed.MatchString(c.text) {
+		c.status = Suspect
+	}
 }
 
 // read reports whether a claim can be read in one way. The first failure is the one that is kept.
@@ -200,6 +221,7 @@ func (r *referee) read(c *claim, flow string, habits latex.Habits) bool {
 	defer stop()
 	outline, err := engine.Argument{Script: script(c.preamble, flow, c), Habits: habits}.Outline(ctx)
 	if err != nil {
+		c.mismatched = (c.mismatched || c.problem == nil) && errors.Is(err, vecparse.ErrRanks)
 		if c.problem == nil {
 			c.problem = c.placed(err)
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/nabla/nabla/internal/engine"
 	"github.com/nabla/nabla/internal/fault"
@@ -31,7 +32,7 @@ func (r *referee) index() {
 		c.flow = flow
 		rate := material.MatchString(c.left.TeX) || total.MatchString(c.left.TeX)
 		switch {
-		case c.status == Unread:
+		case c.problem != nil:
 			continue
 		case c.operator || c.Holds && rate && !explained && c.Terms > 2 && len(c.Names) <= 2:
 			c.status, c.Subject, explained = Defines, "", true
@@ -58,24 +59,28 @@ func (r *referee) isGiven(c *claim) bool {
 // A result is a finding with the premises that it came from.
 type result struct {
 	engine.Finding
-	from []premise
+	from     []premise
+	argument engine.Argument
 }
 
 func (r *referee) judge(c *claim) {
-	if c.passage.Inline || c.summary || c.status != New && c.status != Suspect && c.status != Defines || c.operator || c.Holds {
+	if c.passage.Inline || c.problem != nil || c.summary || c.status != New && c.status != Suspect && c.status != Defines || c.operator || c.Holds {
 		return
 	}
 	if c.link >= latex.Near || slices.Contains(c.passage.Remarks, "assume") {
 		return
 	}
-	ctx, stop := fault.WithBudget(r.ctx, pollsPerClaim, timePerClaim)
+	ctx, stop := fault.WithBudget(r.ctx, pollsPerSearch, timePerClaim)
 	defer stop()
 	if c.status == Defines && (c.link == latex.Identical || r.given[key(c.Subject)] == nil || r.given[key(c.Subject)][0] >= c.index) {
 		return
 	}
 	best := r.search(ctx, c)
 	if best.Holds {
-		best = r.fewest(ctx, c, best)
+		best = r.fewest(c, best)
+	}
+	if (best.Holds || best.Mend != nil) && !r.confirms(best) {
+		best = result{}
 	}
 	c.finding, c.from = best.Finding, nil
 	for _, p := range best.from {
@@ -97,15 +102,22 @@ func (r *referee) judge(c *claim) {
 	}
 }
 
+func (r *referee) confirms(found result) bool {
+	ctx, stop := fault.WithBudget(r.ctx, pollsPerClaim, timePerClaim)
+	defer stop()
+	right, _ := found.argument.Confirm(ctx, found.Finding) // what cannot be confirmed is not said
+	return right
+}
+
 // search tries the likely sets of premises. A claim that holds is not suspect, unless it only holds
 // where the doubted term is zero, or by taking constants that the mend does not need.
 func (r *referee) search(ctx context.Context, c *claim) (best result) {
 	var weak, slip result
-	for _, set := range r.sets(c) {
+	for n, set := range r.sets(c) {
 		if ctx.Err() != nil {
-			return weak
+			break
 		}
-		found := r.argue(ctx, c, set, slip.Mend == nil && r.mayBeSuspect(c, set))
+		found := r.argue(ctx, c, set, patience(n), slip.Mend == nil && r.mayBeSuspect(c, set))
 		switch {
 		case found.Mend != nil && !weak.Holds:
 			slip = found
@@ -123,6 +135,9 @@ func (r *referee) search(ctx context.Context, c *claim) (best result) {
 	return slip
 }
 
+// patience returns the work that the n-th likeliest set is worth.
+func patience(n int) int { return max(8_000, 80_000>>max(0, n-2)) }
+
 // mayBeSuspect reports whether a slip would explain a claim better than a new case does.
 func (r *referee) mayBeSuspect(c *claim, set []premise) bool {
 	if c.excused || c.Objection != nil || c.Subject != "" && c.Number {
@@ -138,13 +153,15 @@ func (r *referee) mayBeSuspect(c *claim, set []premise) bool {
 }
 
 // fewest leaves out each premise that a claim does not need.
-func (r *referee) fewest(ctx context.Context, c *claim, best result) result {
+func (r *referee) fewest(c *claim, best result) result {
+	ctx, stop := fault.WithBudget(r.ctx, pollsPerClaim, timePerClaim)
+	defer stop()
 	for _, p := range slices.Backward(slices.Clone(best.from)) {
 		fewer := slices.DeleteFunc(slices.Clone(best.from), func(other premise) bool { return other == p })
 		if len(fewer) == 0 {
 			break
 		}
-		if found := r.argue(context.WithoutCancel(ctx), c, fewer, false); found.Holds && len(found.Constant) <= len(best.Constant) {
+		if found := r.argue(ctx, c, fewer, patience(0), false); found.Holds && len(found.Constant) <= len(best.Constant) {
 			best = found
 		}
 	}
@@ -152,8 +169,8 @@ func (r *referee) fewest(ctx context.Context, c *claim, best result) result {
 }
 
 // argue reads a claim with some premises, and decides it. If they cannot be read together, nothing follows.
-func (r *referee) argue(ctx context.Context, c *claim, set []premise, slips bool) result {
-	argument := engine.Argument{Habits: c.habits, Mends: map[int]*engine.Mend{}}
+func (r *referee) argue(ctx context.Context, c *claim, set []premise, patience int, slips bool) result {
+	argument := engine.Argument{Habits: c.habits, Patience: patience, Mends: map[int]*engine.Mend{}}
 	argument.Varies = func(name string) bool { return r.varied[key(name)] != nil }
 	set = slices.SortedFunc(slices.Values(set), func(a, b premise) int { return a.index - b.index })
 	var claims []*claim
@@ -169,12 +186,14 @@ func (r *referee) argue(ctx context.Context, c *claim, set []premise, slips bool
 	argument.Script = script(c.preamble, flowOf(claims), claims...)
 	mixed := slices.ContainsFunc(claims, func(other *claim) bool { return other.habits.Labels != argument.Habits.Labels })
 	for {
-		trial, stop := fault.WithBudget(ctx, pollsPerTrial, timePerTrial)
+		trial, stop := fault.WithBudget(ctx, pollsPerClaim*2/3, timePerClaim)
+		t0 := time.Now() //DEBUG
 		finding, err := argument.Decide(trial, slips)
+		debugTrial(c, set, argument, finding, err, trial, time.Since(t0)) //DEBUG
 		stop()
 		fault.Poll(r.ctx)
 		if err == nil || !mixed {
-			return result{finding, set}
+			return result{finding, set, argument}
 		}
 		argument.Habits.Labels, mixed = true, false
 	}

@@ -16,7 +16,7 @@ const (
 	maxPool    = 22
 	maxSetSize = 5
 	beam       = 60 // sets of each size that are grown
-	maxSets    = 16
+	maxSets    = 14
 	maxCost    = 11
 )
 
@@ -127,7 +127,8 @@ func (ch *chooser) earlier(k string) (list []*claim) {
 		p := ch.claims[i]
 		after := p.passage.Inline && p.number > c.number && p.Subject != "" && !p.Number && p.text != c.text
 		stale := p.passage.Inline && p.Number && p.Subject != "" && p.number != c.number
-		if (i < c.index || after) && !stale && (len(list) < perName || n < 2 || p.Subject != "" && key(p.Subject) == k && len(list) < perName+3 || ch.cites(p)) {
+		lasting := p.Subject != "" && key(p.Subject) == k || p.Terms == 1 && p.Order > 0
+		if (i < c.index || after) && !stale && (len(list) < perName || n < 2 || lasting && len(list) < perName+4 || ch.cites(p)) {
 			list = append(list, p)
 		}
 	}
