@@ -103,8 +103,7 @@ func (g *guesser) search() map[string]ranks {
 		solution = g.solve(g.statements)
 	}
 	if solution != nil {
-		g.refuseSecondReading(solution)
-		return g.inTurn(solution)
+		return g.inTurn(g.oneReading(solution))
 	}
 	if g.free = "*"; len(g.blocked) > 0 {
 		if solution = g.solve(g.statements); solution != nil {
@@ -297,18 +296,22 @@ func (g *guesser) assign(statements []*statement, rest []unknown) bool {
 	return false
 }
 
-// refuseSecondReading fails if a name that is usually a scalar was made a vector only because it
+// oneReading fails if a name that is usually a scalar was made a vector only because it
 // follows ∇· or ·, while the script also fits with it as a scalar that takes the next factor.
-func (g *guesser) refuseSecondReading(solution map[string]ranks) {
+// In a manuscript it returns that second reading.
+func (g *guesser) oneReading(solution map[string]ranks) map[string]ranks {
 	for i, u := range g.unknowns {
 		n := g.blocked[u.name]
 		if n == nil || u.usual != 0 || solution[u.name] == 1 {
 			continue
 		}
 		g.unknowns[i].allowed, g.free = 1, u.name
-		if g.solve(g.statements) != nil {
+		if second := g.solve(g.statements); second != nil && g.script.options.Manuscript {
+			return second
+		} else if second != nil {
 			g.script.file.At(int(n.start)).Raise("ambiguous: declare `scalar %s` if the operator goes on to the next factor, as in ∇·(%[1]s u), or `vector %[1]s` if it does not, as in (∇·%[1]s) u", u.name)
 		}
 		g.unknowns[i] = u
 	}
+	return solution
 }

@@ -136,7 +136,9 @@ func (s *survey) objectionTo(m *mention, parsed *statement) string {
 	divides := func(m *mention) bool {
 		return s.token(m.at-1).Text == "/" || s.token(m.at-1).Text == "(" && s.token(m.at-2).Text == "/"
 	}
-	applied := func(m *mention) bool { return len(m.arguments) == 1 }
+	applied := func(m *mention) bool {
+		return len(m.arguments) == 1 && !slices.ContainsFunc(m.arguments[0], func(t scan.Token) bool { return t.Text == "∇" })
+	}
 	switch {
 	case specialFunction.MatchString(word) && s.all(word, applied):
 		return word + " is no function that nabla knows; declare `function " + strings.TrimRight(word, "'") + "` if it is any function"

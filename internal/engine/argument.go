@@ -33,6 +33,7 @@ type Argument struct {
 type Mend struct {
 	Hint
 	Term   int       // among those of the right side, and then the left
+	Nested bool      // whether it is inside a bracket
 	Factor exact.Rat // on the term, unless a name is changed
 	Names  []string  // the name that is written, and the one for it
 }

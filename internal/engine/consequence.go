@@ -189,10 +189,10 @@ const (
 func (r *reading) decide(slips bool) Finding {
 	t := &trial{reading: r, terms: termsOf(r.claim), slips: slips}
 	t.vary()
-	plain := func() Finding { return t.within(nil, nil) }
+
 	levels := t.steady()
 	if len(levels) == 0 {
-		if f := plain(); f.found() {
+		if f := t.within(nil, nil); f.found() {
 			return f
 		}
 	}
@@ -202,8 +202,12 @@ func (r *reading) decide(slips bool) Finding {
 		if !f.found() && (sound || i > 0) {
 			continue
 		}
-		if general := plain(); general.found() {
+		general, sound := t.try(nil, nil)
+		if general.found() {
 			return general
+		}
+		if !sound && f.Holds && f.convention == (vecparse.Change{}) && t.provable() {
+			return f
 		}
 		if f.Holds || f.Mend != nil && f.Mend.Names == nil {
 			return t.fewest(f, constants)
@@ -218,6 +222,13 @@ func (r *reading) decide(slips bool) Finding {
 		}
 	}
 	return Finding{}
+}
+
+// provable reports whether the zero test finds that the claim holds, where a glance finds no point.
+func (t *trial) provable() (holds bool) {
+	_ = fault.Try(func() { holds = t.under(nil).holds(t.zero) }) // a world that fails shows nothing
+	fault.Poll(t.ctx)
+	return holds
 }
 
 // reread returns the claim with a change, or nil.
@@ -403,7 +414,7 @@ func (t *trial) tryIn(w *world) (f Finding, sound bool) {
 	for i, v := range t.doubled {
 		factor, ok := prime.Lift(prime.Sub(prime.One(), prime.Mul(base, prime.Inv(prime.Sub(doubled[i], base)))))
 		if doubled[i] != base && ok && isSlip(factor) {
-			f.Mend = &Mend{Hint: t.hint(v.term, factor), Term: v.term, Factor: factor}
+			f.Mend = &Mend{Hint: t.hint(v.term, factor), Term: v.term, Nested: t.terms[v.term].Nested, Factor: factor}
 			return f, true
 		}
 	}

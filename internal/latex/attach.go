@@ -78,7 +78,7 @@ func (f *formula) script(c *cursor, t token, it *item) {
 	}
 	text := spell(tokens)
 	indices, count := f.asIndices(tokens)
-	switch bare := strings.NewReplacer(`\mathsf`, "", `\textsf`, "", `\textrm`, "", `\mathbf`, "", `\mathrm`, "", `\rm`, "", `\text`, "", `\sf`, "", "{", "", "}", "").Replace(text); {
+	switch bare := strings.NewReplacer(`\operatorname`, "", `\mathsf`, "", `\textsf`, "", `\textrm`, "", `\mathbf`, "", `\mathrm`, "", `\rm`, "", `\text`, "", `\sf`, "", "{", "", "}", "").Replace(text); {
 	case it.text == "∇" && it.label == "" && t.text != "_" && (tokens[0].text == `\prime` || tokens[0].text == "'"):
 		it.text = "∇'"
 		if len(tokens) > 1 {
@@ -98,6 +98,9 @@ func (f *formula) script(c *cursor, t token, it *item) {
 		it.power = raw(t, otherItem, "- T")
 	case it.kind == nameItem && isUprightWord(tokens, bare) && !f.declared[bare]:
 		it.label += bare + "_"
+	case f.isRaisedLabel(*it, tokens):
+		label, _ := f.asLabel(tokens)
+		it.label += "Up" + label + "_"
 	case it.kind == nameItem && len(tokens) == 3 && text[0] == '(' && isDigit(tokens[1].text):
 		it.label += "o" + tokens[1].text
 	case count > 0 && it.kind != numberItem && it.kind != functionItem && !slices.ContainsFunc(tokens, func(t token) bool { return f.declared[t.text] || slices.Contains(f.plain, t.text) }):
@@ -118,6 +121,9 @@ func (f *formula) isExponential(it item) bool {
 
 // isUprightWord reports whether a superscript is a label such as \mathrm{ext}. bare is it without its fonts.
 func isUprightWord(tokens []token, bare string) bool {
+	for len(tokens) > 1 && tokens[0].text == "{" {
+		tokens = tokens[1:]
+	}
 	style, _ := fontOf(tokens[0].text, font{})
 	return (style.upright() || tokens[0].text == `\rm`) && bare != "" && !strings.ContainsFunc(bare, func(r rune) bool { return !isLetter(string(r)) })
 }
@@ -148,7 +154,7 @@ func (f *formula) subscript(t token, tokens []token, it *item) {
 		tokens = tokens[2:]
 	}
 	indices, count := f.asIndices(tokens)
-	if f.habits != nil && f.habits.Labels && it.kind == nameItem && (count > 0 || f.habits.Opaque) {
+	if f.habits != nil && f.habits.Labels && it.kind == nameItem && (count > 0 && text != "r" || f.habits.Opaque) {
 		label, _ := f.asLabel(tokens)
 		if strings.ContainsAny(label, "θφ") {
 			label = "of" + label

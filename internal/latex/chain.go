@@ -78,14 +78,16 @@ func respell(tokens []token) (text string, offsets []int) {
 	return b.String(), offsets
 }
 
-func (p *Passage) takeApart(file *source.File, tokens []token) {
+func (p *Passage) takeApart(file *source.File, tokens []token, operators *[]operator) {
 	t := &translator{stream: stream{file: file}, habits: new(Habits)}
 	p.TeX, _ = respell(tokens)
 	tokens = t.standard(tokens, p)
 	p.TeX, _ = respell(tokens)
 	var remarks Chain
 	t.split(t.tidy(t.bared(byColumns(t.withoutDeterminants(tokens)), &remarks)), false, func(statement []token) {
-		if chain := t.chain(statement, remarks); len(chain.Links) > 0 {
+		if t.definesOperator(statement, operators) {
+			p.Operator = true
+		} else if chain := t.chain(t.withOperators(statement, *operators), remarks); len(chain.Links) > 0 {
 			p.Chains = append(p.Chains, chain)
 		}
 	})
@@ -229,7 +231,10 @@ func (t *translator) chain(statement []token, chain Chain) Chain {
 		}
 		start = i + 1
 	}
-	if start < len(statement) {
+	if start > 0 && start < len(statement) && isConstant(statement[start:]) {
+		chain.Sides = append(chain.Sides, t.side(like(statement[start], "C")))
+		chain.Links[len(chain.Links)-1] = Other
+	} else if start < len(statement) {
 		chain.Sides = append(chain.Sides, t.side(statement[start:]))
 	} else if len(chain.Links) > 0 {
 		chain.Links = chain.Links[:len(chain.Links)-1]
@@ -237,8 +242,17 @@ func (t *translator) chain(statement []token, chain Chain) Chain {
 	return chain
 }
 
+// isConstant reports whether a side is just the word for that.
+func isConstant(tokens []token) bool {
+	letters := slices.DeleteFunc(slices.Clone(tokens), func(t token) bool {
+		return !isLetter(t.text) && (t.text[0] == '\\' && greek(t.text) == 0 || strings.Contains("{}.", t.text))
+	})
+	return among(strings.ToLower(spell(letters)), "const constant konst konstant cte cste costante constante")
+}
+
 func (t *translator) side(tokens []token) Side {
 	s := Side{file: t.file}
+	tokens = withProducts(tokens)
 	if items := listed(tokens); len(items) == 2 || len(items) == 3 {
 		at := tokens[0]
 		tokens = nil

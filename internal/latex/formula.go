@@ -352,7 +352,7 @@ func (f *formula) accent(t token, accent string, items []item) []item {
 		if items[0].bold = true; items[0].text != "I" {
 			items[0].mark = max(items[0].mark, scan.Bold)
 		}
-	case accent == "hat" && f.habits != nil && !items[0].bold && !strings.Contains("xyzrθφρnbeijkstRZ", items[0].text):
+	case accent == "hat" && f.habits != nil && !items[0].bold && !strings.Contains("xyzrθφρnbeijkRZ", items[0].text):
 		items[0].label += "hat" // an amplitude
 	case accent == "hat":
 		items[0].mark = scan.Hat

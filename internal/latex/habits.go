@@ -84,6 +84,16 @@ func (f *formula) toldApart(it item) item {
 	return it
 }
 
+// isRaisedLabel reports whether a superscript is no power: a sign, or anything but a number on a vector.
+func (f *formula) isRaisedLabel(it item, tokens []token) bool {
+	if f.habits == nil || it.kind != nameItem {
+		return false
+	}
+	text := spell(tokens)
+	step := len(text) > 2 && text[0] == '(' && text[len(text)-1] == ')' && isLetter(tokens[1].text) && len(tokens) == 3
+	return text == "+" || text == "-" || step || f.habits.Opaque && it.bold && strings.Trim(text, "-0123456789*") != ""
+}
+
 // signLabel returns the word for a sign in a subscript, or "".
 func signLabel(text string) string {
 	return map[string]string{

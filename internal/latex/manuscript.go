@@ -15,15 +15,16 @@ import (
 
 // A Passage is one display or inline formula.
 type Passage struct {
-	Pos     source.Pos
-	Inline  bool
-	TeX     string // with the author's macros expanded
-	Chains  []Chain
-	Err     error    // why it could not be taken apart
-	Labels  []string // its own
-	Refs    []string // the labels that are cited since the display before
-	Remarks []string // the % nabla: comments since the display before
-	Section int
+	Pos      source.Pos
+	Inline   bool
+	TeX      string // with the author's macros expanded
+	Chains   []Chain
+	Operator bool     // it defines one
+	Err      error    // why it could not be taken apart
+	Labels   []string // its own
+	Refs     []string // the labels that are cited since the display before
+	Remarks  []string // the % nabla: comments since the display before
+	Section  int
 }
 
 // A Folder gives the file that a manuscript asks for at some place, or nil.
@@ -37,17 +38,18 @@ const (
 
 // A reader goes through the files of one manuscript.
 type reader struct {
-	ctx      context.Context
-	folder   Folder
-	macros   map[string]*macro
-	flags    map[string]bool
-	budget   int
-	files    int
-	open     []string
-	inBody   bool
-	ended    bool
-	next     Passage // what is known of the coming display
-	passages []*Passage
+	ctx       context.Context
+	folder    Folder
+	macros    map[string]*macro
+	flags     map[string]bool
+	budget    int
+	files     int
+	open      []string
+	inBody    bool
+	ended     bool
+	next      Passage // what is known of the coming display
+	passages  []*Passage
+	operators []operator
 }
 
 // Passages returns the mathematics of a manuscript, in the order that it is read.
@@ -189,7 +191,7 @@ func (r *reader) passage(s *stream, t token) {
 	}
 	if p.Err = errors.Join(p.Err, failure); p.Err == nil {
 		tokens = slices.DeleteFunc(tokens, func(t token) bool { return t.text == directive })
-		p.Err = fault.Try(func() { p.takeApart(s.file, tokens) })
+		p.Err = fault.Try(func() { p.takeApart(s.file, tokens, &r.operators) })
 	}
 	if o.shown {
 		p.Refs, p.Remarks = append(r.next.Refs, p.Refs...), r.next.Remarks

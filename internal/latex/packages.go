@@ -21,6 +21,8 @@ const prelude = `
 \def\cr{\\} \def\eqalign#1{\begin{aligned}#1\end{aligned}} \def\displaylines#1{\begin{gathered}#1\end{gathered}}
 \def\eqalignno#1{\begin{aligned}#1\end{aligned}} \def\ensuremath#1{{#1}} \def\xspace{} \def\protect{} \def\Aboxed#1{#1}
 \def\index#1{} \def\nomenclature#1#2{} \def\footnotemark{} \def\IEEEnonumber{} \def\IEEEyesnumber{} \def\IEEEyessubnumber{}
+\def\pd{\pdv} \def\dpd{\pdv} \def\tpd{\pdv} \def\od{\dv} \def\dod{\dv} \def\tod{\dv}
+\def\sh{\sinh} \def\ch{\cosh} \def\th{\tanh} \def\tg{\tan} \def\arctg{\arctan} \def\sen{\sin}
 \def\MoveEqLeft{} \def\mathstrut{} \def\unboldmath{} \def\nonumber{} \def\notag{} \def\qedhere{}
 `
 
@@ -36,6 +38,11 @@ func (t *translator) standard(tokens []token, p *Passage) []token {
 		case `\tag`:
 			c.takeIf("*")
 			c.argument(next)
+		case `\mkern`, `\kern`, `\mskip`, `\hskip`:
+			for len(c.rest) > 0 && (isDigit(c.rest[0].text) || c.is("-") || c.is(".")) {
+				c.take()
+			}
+			c.rest = c.rest[min(len(c.rest), len("mu")):]
 		case `\eqno`, `\leqno`:
 			c.rest = nil
 		case `\pdv`, `\pderivative`, `\partialderivative`, `\diffp`, `\dv`, `\derivative`, `\diff`, `\odv`, `\mdv`:
@@ -83,11 +90,11 @@ func (c *cursor) derivative(t token) []token {
 	for _, v := range variables {
 		bottom = slices.Concat(bottom, sign, braced(t, v))
 	}
-	if order != nil {
+	if len(variables) > 1 && (order == nil || spell(order) == "2") {
+		power = like(t, "^", "2")
+	} else if order != nil {
 		power = append(like(t, "^"), braced(t, order)...)
 		bottom = append(bottom, power...)
-	} else if len(variables) > 1 {
-		power = like(t, "^", "2")
 	}
 	return slices.Concat(like(t, `\frac`), braced(t, slices.Concat(sign, power, braced(t, top))), braced(t, bottom))
 }

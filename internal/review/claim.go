@@ -49,6 +49,8 @@ type claim struct {
 var (
 	rounded   = regexp.MustCompile(`\d\.\d|\d{3}|10 ?\^`)
 	indexed   = regexp.MustCompile(`(\\partial|\\nabla|x) ?\}?_ ?\{? ?([i-n]|\\[a-z]+)|_ ?\{ ?[i-n] ?,? ?[i-n]`)
+	applied   = regexp.MustCompile(`^\\?[a-zA-Z]+(_\S+?)? ?(\\left ?)?\([^()]*\)$`)
+	marked    = regexp.MustCompile(`\\(vec|bf|mathbf|boldsymbol|hat)\b`)
 	material  = regexp.MustCompile(`D[ }]*\{? ?t|D ?_`)
 	total     = regexp.MustCompile(`d[ }]*\{? ?t`)
 	bareRate  = regexp.MustCompile(`^(\\[dt]?frac\{[dD]\}\{[dD]t\}|\{?[dD]\\over[dD]t\}?|[dD]/[dD]t|D_\{?t\}?)$`)
@@ -132,7 +134,7 @@ func (r *referee) chain(model claim, chain latex.Chain, first latex.Side) {
 		c := model
 		c.index, c.left, c.right, c.link, c.summary = len(r.claims), left, right, link, summary
 		c.text = left.TeX + " = " + right.TeX
-		c.excused = c.excused || link >= latex.Near || rounded.MatchString(c.text)
+		c.excused = c.excused || applied.MatchString(left.TeX) && applied.MatchString(right.TeX) || link >= latex.Near || rounded.MatchString(c.text)
 		if bareRate.MatchString(plainRate(left.TeX)) {
 			c.operator = true
 			c.text = `\partial_t \chi = (` + right.TeX + `) \chi`
@@ -172,6 +174,9 @@ func script(preamble []string, flow string, claims ...*claim) string {
 			b.WriteString("scalar " + letter + "\n")
 		}
 	}
+	if system := systemOf(claims); system != "" && !slices.ContainsFunc(preamble, func(s string) bool { return strings.Contains(s, "coordinates ") }) {
+		b.WriteString("coordinates cylindrical " + system + "\n")
+	}
 	if flow != "" && !slices.ContainsFunc(preamble, func(s string) bool { return strings.Contains(s, "flow ") }) {
 		b.WriteString("flow " + flow + "\n")
 	}
@@ -179,6 +184,23 @@ func script(preamble []string, flow string, claims ...*claim) string {
 		b.WriteString(opener + c.text + " \\]\n")
 	}
 	return b.String()
+}
+
+var (
+	capitalAxis = regexp.MustCompile(`\\partial[ {]*[RZ]\b|\\hat[ {]*(\\[a-z]+[ {]*)?Z\b`)
+	polarAngle  = regexp.MustCompile(`\\(partial|hat)[ {]*(\\[a-z]+[ {]*)?\\theta`)
+)
+
+// systemOf returns the cylindrical coordinates that some claims are in, if they are written in capitals.
+// Convention knows the others.
+func systemOf(claims []*claim) string {
+	has := func(pattern *regexp.Regexp) bool {
+		return slices.ContainsFunc(claims, func(c *claim) bool { return !c.habits.Opaque && pattern.MatchString(c.text) })
+	}
+	if !has(capitalAxis) || has(polarAngle) {
+		return ""
+	}
+	return "R, φ, Z"
 }
 
 const opener = `\[ `
@@ -210,7 +232,7 @@ func (r *referee) outline(c *claim) {
 			}
 		}
 	}
-	if c.mismatched && !c.excused && !c.operator && !indexed.MatchString(c.text) {
+	if c.mismatched && !c.excused && !c.operator && !indexed.MatchString(c.text) && marked.MatchString(c.text) {
 		c.status = Suspect
 	}
 }
@@ -219,6 +241,7 @@ func (r *referee) outline(c *claim) {
 func (r *referee) read(c *claim, flow string, habits latex.Habits) bool {
 	ctx, stop := fault.WithBudget(r.ctx, pollsPerTrial, timePerTrial)
 	defer stop()
+	c.habits = habits
 	outline, err := engine.Argument{Script: script(c.preamble, flow, c), Habits: habits}.Outline(ctx)
 	if err != nil {
 		c.mismatched = (c.mismatched || c.problem == nil) && errors.Is(err, vecparse.ErrRanks)
@@ -227,17 +250,22 @@ func (r *referee) read(c *claim, flow string, habits latex.Habits) bool {
 		}
 		return errors.Is(err, fault.ErrBudget)
 	}
-	c.Outline, c.habits, c.status, c.problem = outline, habits, New, nil
+	c.Outline, c.status, c.problem = outline, New, nil
 	for _, name := range outline.Names {
-		c.keys = union(c.keys, key(name.Text))
+		if !strings.Contains("xyzt", name.Text) || name.Text == outline.Subject {
+			c.keys = union(c.keys, key(name.Text))
+		}
 	}
 	return true
 }
 
-// key returns what a name has in common with its bold and hatted forms.
+// key returns what a name has in common with its bold and hatted forms, and with its components.
 func key(name string) string {
 	plain, _ := scan.Unmark(name)
-	return strings.TrimSuffix(plain, "_")
+	if stem, label, _ := strings.Cut(plain, "_"); len([]rune(label)) == 1 && strings.Contains("xyzrθφRZ", label) {
+		return stem
+	}
+	return strings.ReplaceAll(plain, "_", "")
 }
 
 func cause(err error) error {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/nabla/nabla/internal/engine"
+	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/latex"
 	"github.com/nabla/nabla/internal/scan"
@@ -21,7 +22,8 @@ func (r *referee) index() {
 	flow, explained := "", false
 	for _, c := range r.claims {
 		for _, name := range c.Names {
-			stem, _ := scan.Stem(key(name.Text))
+			plain, _ := scan.Unmark(name.Text)
+			stem, _ := scan.Stem(plain)
 			if name.Rank == 1 && c.Order > 0 && strings.Contains("uvUV", stem) && !material.MatchString(c.text) && (c.operator || !explained || key(name.Text) == key(flow)) {
 				flow = name.Text
 			}
@@ -119,7 +121,7 @@ func (r *referee) search(ctx context.Context, c *claim) (best result) {
 		}
 		found := r.argue(ctx, c, set, patience(n), slip.Mend == nil && r.mayBeSuspect(c, set))
 		switch {
-		case found.Mend != nil && !weak.Holds:
+		case found.Mend != nil && !weak.Holds && !isCoincidence(c, found):
 			slip = found
 		case !found.Holds:
 		case slip.Mend != nil && (slices.Contains(found.Idle, slip.Mend.Term) || len(found.Constant) > len(slip.Constant)):
@@ -145,11 +147,32 @@ func (r *referee) mayBeSuspect(c *claim, set []premise) bool {
 	}
 	for _, p := range set {
 		beside := p.passage == c.passage && p.left.TeX != c.left.TeX && p.right.TeX != c.left.TeX
+		otherCase := p.left.TeX == c.left.TeX && c.Terms <= 2 && c.Order == 0 && c.Rank == 0 && p.passage != c.passage
+		if len(set) == 1 && otherCase && c.Subject != "" && len(c.keys) <= 2 {
+			return false
+		}
 		if p.link == latex.Near || p.passage.Inline && p.Number || beside && len(set) == 1 {
 			return false
 		}
 	}
 	return true
+}
+
+// isCoincidence reports whether a mend has a likelier cause than a slip: a symmetry or a unit dyad that goes
+// unsaid, or a name that cancels by chance.
+func isCoincidence(c *claim, found result) bool {
+	hasTensor := func(c *claim) bool {
+		return slices.ContainsFunc(c.Names, func(n engine.Name) bool { return n.Rank > 1 })
+	}
+	tensors := hasTensor(c) || slices.ContainsFunc(found.from, func(p premise) bool { return hasTensor(p.claim) })
+	trace := found.Mend.Factor == exact.Int(3) || found.Mend.Factor == exact.Frac(1, 3)
+	if tensors && (trace || len(found.from) == 0 && c.Terms <= 2 && c.Order == 0) {
+		return true
+	}
+	unexplained := func(k string) bool {
+		return !slices.ContainsFunc(found.from, func(p premise) bool { return slices.Contains(p.keys, k) })
+	}
+	return c.Order == 0 && len(found.from) > 0 && found.Mend.Nested && slices.ContainsFunc(c.keys, unexplained)
 }
 
 // fewest leaves out each premise that a claim does not need.

@@ -11,13 +11,14 @@ import (
 // the claim comes from some premise, and each other name is in two, so that it can be eliminated.
 
 const (
-	reach      = 12 // displays that count as near
-	perName    = 8  // earlier claims that are considered for one name
-	maxPool    = 22
-	maxSetSize = 5
-	beam       = 60 // sets of each size that are grown
-	maxSets    = 14
-	maxCost    = 11
+	reach           = 12 // displays that count as near
+	perName         = 8  // earlier claims that are considered for one name
+	maxPool         = 22
+	maxSetSize      = 5
+	beam            = 60 // sets of each size that are grown
+	maxSets         = 12
+	maxCost         = 11
+	constrainedSets = 3 // that are tried with the constraints too
 )
 
 // A premise is an earlier claim, as it is written or as it is mended.
@@ -79,7 +80,32 @@ func (r *referee) sets(c *claim) [][]premise {
 		}
 		lists = append(lists, list)
 	}
+	constraints := ch.constraints()
+	for _, list := range slices.Backward(slices.Clone(lists[1:min(len(lists), 1+constrainedSets)])) {
+		if more := union(slices.Clone(list), constraints...); len(more) > len(list) {
+			lists = slices.Insert(lists, 1+min(len(lists)-1, constrainedSets), more)
+		}
+	}
 	return lists
+}
+
+// constraints returns the latest claims such as ∇·B = 0, about the claim's names and those of its likeliest premises.
+// Authors use them without saying so.
+func (ch *chooser) constraints() (list []premise) {
+	keys := slices.Clone(ch.claim.keys)
+	for _, p := range ch.pool[:min(len(ch.pool), 4)] {
+		keys = union(keys, p.keys...)
+	}
+	for _, k := range keys {
+		earlier := ch.earlier(k)
+		i := slices.IndexFunc(earlier, func(p *claim) bool {
+			return p.Terms == 1 && p.Order == 1 && p.Rank == 0 && len(p.Names) == 1 && p.Names[0].Rank == 1
+		})
+		if i >= 0 && len(list) < 2 {
+			list = append(list, premise{claim: earlier[i]})
+		}
+	}
+	return list
 }
 
 func byCost(a, b set) int { return cmp.Compare(a.cost, b.cost) }

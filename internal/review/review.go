@@ -128,6 +128,8 @@ func summarise(p *latex.Passage, claims []*claim) Display {
 	case slices.Contains(p.Remarks, "skip"):
 		d.Problem = p.Pos.Errorf("a comment says to skip it")
 		return d
+	case len(claims) == 0 && p.Operator:
+		return Display{Passage: p, Status: Defines}
 	case len(claims) == 0:
 		d.Problem = p.Pos.Errorf("it has no equation")
 		return d
