@@ -53,6 +53,16 @@ func TestExamples(t *testing.T) {
 				t.Fatal(err)
 			}
 			script := string(data)
+			if name == "sound.tex" {
+				if got := reviewed(t, file, nabla.ReviewOptions{}); !strings.Contains(got, ":25: suspect") || !strings.Contains(got, " 1 suspect") {
+					t.Errorf("the slip on line 25 should be the only one:\n%s", got)
+				}
+				mended := saved(t, name, strings.Replace(script, `\ddt{E} -`, `\ddt{E} +`, 1))
+				if got := statuses(t, mended)[25]; got != "follows" {
+					t.Errorf("once mended, line 25 is %s", got)
+				}
+				return
+			}
 			if name == "paper.tex" {
 				if got := transcript(script, nabla.Options{Command: nabla.Check}); strings.Count(got, "\nfalse") != 1 || !strings.Contains(got, "false (line 27)") {
 					t.Errorf("the slip on line 27 should be the only one:\n%s", got)

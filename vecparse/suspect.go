@@ -137,7 +137,7 @@ func (s *survey) objectionTo(m *mention, parsed *statement) string {
 		return s.token(m.at-1).Text == "/" || s.token(m.at-1).Text == "(" && s.token(m.at-2).Text == "/"
 	}
 	applied := func(m *mention) bool {
-		return len(m.arguments) == 1 && !slices.ContainsFunc(m.arguments[0], func(t scan.Token) bool { return t.Text == "∇" })
+		return len(m.arguments) == 1 && !slices.ContainsFunc(m.arguments[0], func(t scan.Token) bool { return strings.ContainsAny(t.Text, "∇∂") })
 	}
 	switch {
 	case specialFunction.MatchString(word) && s.all(word, applied):

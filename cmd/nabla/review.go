@@ -19,8 +19,8 @@ func (s *session) reviewCommand() *cobra.Command {
 Each display is true, follows, defines, new, suspect or unread.
 
 Exit status: 1 if a display is suspect; 2 if the file cannot be read; else 0.`,
-		Example: `  nabla review paper.tex
-  nabla review --format html paper.tex > review.html`,
+		Example: `  nabla review examples/sound.tex
+  nabla review --format json examples/sound.tex`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: cobra.FixedCompletions([]string{"tex", "md", "qmd", "rst", "ipynb"}, cobra.ShellCompDirectiveFilterFileExt),
 	}

@@ -51,6 +51,7 @@ type Outline struct {
 	Names     []Name
 	Rank      int
 	Order     int    // of its derivatives
+	Rates     bool   // whether any is in time
 	Terms     int    // outside brackets, and other than 0
 	Subject   string // the name that is all of the left side, and is not on the right
 	Number    bool   // the right side is one
@@ -193,6 +194,7 @@ func (a Argument) Outline(ctx context.Context) (o Outline, err error) {
 		}
 		_, o.Number = right.Rat()
 		o.Number = o.Number || right.IsZero()
+		o.Rates = einstein.NewPlan(both, 0).Spaces()&einstein.T != 0
 		o.Rank, o.Order, o.Objection = left.Rank(), both.Order(), r.claim.Objection()
 		if derive.HasIntegral(r.zero) {
 			fault.Raisef("an integral is not reviewed: nothing says over which region it is")

@@ -144,6 +144,14 @@ func (w *world) holds(zero *einstein.Expr) bool {
 		model = fault.Must(model.Assume(w.ctx, e, einstein.Zero(e.Rank())))
 	}
 	zero = w.bring(zero)
+	// An author divides by constants freely, so the claim need only hold where none is zero.
+	for _, e := range w.zeros {
+		for _, s := range w.names(e) {
+			if s.Rank() == 0 && s.Depends() == 0 {
+				zero = einstein.Outer(s.Expr(), zero)
+			}
+		}
+	}
 	if w.flattener != nil && zero.Irrational() {
 		zero = einstein.Outer(w.flattener.Inside(), zero)
 	}
@@ -411,7 +419,8 @@ func (t *trial) tryIn(w *world) (f Finding, sound bool) {
 	if !t.slips {
 		return Finding{}, true
 	}
-	for i, v := range t.doubled {
+	for _, i := range t.likeliest() {
+		v := t.doubled[i]
 		factor, ok := prime.Lift(prime.Sub(prime.One(), prime.Mul(base, prime.Inv(prime.Sub(doubled[i], base)))))
 		if doubled[i] != base && ok && isSlip(factor) {
 			f.Mend = &Mend{Hint: t.hint(v.term, factor), Term: v.term, Nested: t.terms[v.term].Nested, Factor: factor}
@@ -429,6 +438,20 @@ func (t *trial) tryIn(w *world) (f Finding, sound bool) {
 		}
 	}
 	return Finding{}, true
+}
+
+// likeliest orders the doubled variants. Where two mends would do, that of the very first term is the less natural.
+func (t *trial) likeliest() []int {
+	var early, late []int
+	for i, v := range t.doubled {
+		term := t.terms[v.term]
+		if first := v.term == 0 || t.terms[v.term-1].Side != term.Side; first && term.Side == 0 {
+			late = append(late, i)
+		} else {
+			early = append(early, i)
+		}
+	}
+	return append(early, late...)
 }
 
 // isSlip reports whether a factor is a sign, or a small whole or half number or its inverse.

@@ -48,7 +48,7 @@ func product(opener token, inside []token, before string) []token {
 		return depth == 0 && t.text == ","
 	})
 	sign := map[string]string{"(": `\cdot`, "[": `\times`}[opener.text]
-	arguments := opener.text == "(" && before != "" && before != "i" && !isOperator(before) && nesting(before) <= 0
+	arguments := opener.text == "(" && !opener.kerned && before != "" && before != "i" && !isOperator(before) && nesting(before) <= 0
 	if comma < 0 || sign == "" || arguments {
 		return nil
 	}

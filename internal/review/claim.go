@@ -43,7 +43,9 @@ type claim struct {
 	problem    error
 	from       []*claim
 	finding    engine.Finding
-	mend       *engine.Mend // with which it is given too
+	mend       *engine.Mend      // with which it is given too
+	sources    []*claim          // beside which it says nothing more
+	tried      map[string]result // by the set of premises
 }
 
 var (

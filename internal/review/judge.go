@@ -2,9 +2,9 @@ package review
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/nabla/nabla/internal/engine"
 	"github.com/nabla/nabla/internal/exact"
@@ -45,9 +45,9 @@ func (r *referee) index() {
 		case c.Subject != "" && c.link < latex.Near && (!seen[key(c.Subject)] || c.link == latex.Identical):
 			c.status, c.defines = Defines, true
 		}
-		if r.isGiven(c) {
-			for _, k := range c.keys {
-				r.given[k], seen[k] = append(r.given[k], c.index), true
+		for _, k := range c.keys {
+			if seen[k] = true; r.isGiven(c) {
+				r.given[k] = append(r.given[k], c.index)
 			}
 		}
 	}
@@ -65,8 +65,9 @@ type result struct {
 	argument engine.Argument
 }
 
-func (r *referee) judge(c *claim) {
-	if c.passage.Inline || c.problem != nil || c.summary || c.status != New && c.status != Suspect && c.status != Defines || c.operator || c.Holds {
+// judge tries so many sets of premises for a claim.
+func (r *referee) judge(c *claim, sets int) {
+	if c.passage.Inline || c.problem != nil || c.summary || c.status != New && c.status != Suspect {
 		return
 	}
 	if c.link >= latex.Near || slices.Contains(c.passage.Remarks, "assume") {
@@ -74,10 +75,8 @@ func (r *referee) judge(c *claim) {
 	}
 	ctx, stop := fault.WithBudget(r.ctx, pollsPerSearch, timePerClaim)
 	defer stop()
-	if c.status == Defines && (c.link == latex.Identical || r.given[key(c.Subject)] == nil || r.given[key(c.Subject)][0] >= c.index) {
-		return
-	}
-	best := r.search(ctx, c)
+
+	best := r.search(ctx, c, r.sets(c, sets))
 	if best.Holds {
 		best = r.fewest(c, best)
 	}
@@ -113,14 +112,22 @@ func (r *referee) confirms(found result) bool {
 
 // search tries the likely sets of premises. A claim that holds is not suspect, unless it only holds
 // where the doubted term is zero, or by taking constants that the mend does not need.
-func (r *referee) search(ctx context.Context, c *claim) (best result) {
+func (r *referee) search(ctx context.Context, c *claim, sets [][]premise) result {
 	var weak, slip result
-	for n, set := range r.sets(c) {
+	if c.tried == nil {
+		c.tried = map[string]result{}
+	}
+	for n, set := range sets {
 		if ctx.Err() != nil {
 			break
 		}
-		found := r.argue(ctx, c, set, patience(n), slip.Mend == nil && r.mayBeSuspect(c, set))
+		found, known := c.tried[name(set)]
+		if !known {
+			found = r.argue(ctx, c, set, patience(n, len(sets)), slip.Mend == nil && r.mayBeSuspect(c, set))
+			c.tried[name(set)] = found
+		}
 		switch {
+		case found.Mend != nil && slip.Mend != nil:
 		case found.Mend != nil && !weak.Holds && !isCoincidence(c, found):
 			slip = found
 		case !found.Holds:
@@ -137,8 +144,23 @@ func (r *referee) search(ctx context.Context, c *claim) (best result) {
 	return slip
 }
 
-// patience returns the work that the n-th likeliest set is worth.
-func patience(n int) int { return max(8_000, 80_000>>max(0, n-2)) }
+// patience returns the work that the n-th of some sets is worth. The first are the likeliest, and the last the largest.
+func patience(n, sets int) int {
+	if n >= sets-2 && n > firstSets {
+		return 30_000
+	}
+	return max(8_000, 80_000>>max(0, n-2))
+}
+
+// name tells one set of premises from another.
+func name(set []premise) string {
+	var parts []string
+	for _, p := range set {
+		parts = append(parts, fmt.Sprint(p.index, p.mended))
+	}
+	slices.Sort(parts)
+	return strings.Join(parts, ",")
+}
 
 // mayBeSuspect reports whether a slip would explain a claim better than a new case does.
 func (r *referee) mayBeSuspect(c *claim, set []premise) bool {
@@ -151,7 +173,7 @@ func (r *referee) mayBeSuspect(c *claim, set []premise) bool {
 		if len(set) == 1 && otherCase && c.Subject != "" && len(c.keys) <= 2 {
 			return false
 		}
-		if p.link == latex.Near || p.passage.Inline && p.Number || beside && len(set) == 1 {
+		if p.link == latex.Near || p.passage.Inline && p.Number && p.Subject != "" || beside && len(set) == 1 {
 			return false
 		}
 	}
@@ -184,7 +206,7 @@ func (r *referee) fewest(c *claim, best result) result {
 		if len(fewer) == 0 {
 			break
 		}
-		if found := r.argue(ctx, c, fewer, patience(0), false); found.Holds && len(found.Constant) <= len(best.Constant) {
+		if found := r.argue(ctx, c, fewer, patience(0, 0), false); found.Holds && len(found.Constant) <= len(best.Constant) {
 			best = found
 		}
 	}
@@ -210,12 +232,13 @@ func (r *referee) argue(ctx context.Context, c *claim, set []premise, patience i
 	mixed := slices.ContainsFunc(claims, func(other *claim) bool { return other.habits.Labels != argument.Habits.Labels })
 	for {
 		trial, stop := fault.WithBudget(ctx, pollsPerClaim*2/3, timePerClaim)
-		t0 := time.Now() //DEBUG
 		finding, err := argument.Decide(trial, slips)
-		debugTrial(c, set, argument, finding, err, trial, time.Since(t0)) //DEBUG
 		stop()
 		fault.Poll(r.ctx)
 		if err == nil || !mixed {
+			if !finding.Holds && finding.Mend == nil {
+				return result{}
+			}
 			return result{finding, set, argument}
 		}
 		argument.Habits.Labels, mixed = true, false

@@ -16,7 +16,8 @@ const (
 	maxPool         = 22
 	maxSetSize      = 5
 	beam            = 60 // sets of each size that are grown
-	maxSets         = 12
+	firstSets       = 2  // that are tried before anything is known of the premises
+	maxSets         = 10
 	maxCost         = 11
 	constrainedSets = 3 // that are tried with the constraints too
 )
@@ -33,6 +34,7 @@ type candidate struct {
 	names    uint64
 	solvable uint64 // those that could meet it by themselves, whatever the others are
 	distance float64
+	implied  uint32 // the members of the pool that it follows from, if all are there
 }
 
 // A chooser weighs the sets for one claim.
@@ -52,7 +54,7 @@ type set struct {
 }
 
 // sets returns the likely sets of premises, the likeliest first. The first is empty.
-func (r *referee) sets(c *claim) [][]premise {
+func (r *referee) sets(c *claim, count int) [][]premise {
 	ch := &chooser{referee: r, claim: c, bit: map[string]int{}}
 	ch.own = ch.mask(r.keysOf(c)...)
 	for _, name := range c.Names {
@@ -68,7 +70,7 @@ func (r *referee) sets(c *claim) [][]premise {
 	}
 	slices.SortStableFunc(all, byCost)
 	lists := [][]premise{nil}
-	for _, s := range all[:min(len(all), maxSets)] {
+	for _, s := range all[:min(len(all), count)] {
 		if s.cost > maxCost {
 			break
 		}
@@ -80,13 +82,62 @@ func (r *referee) sets(c *claim) [][]premise {
 		}
 		lists = append(lists, list)
 	}
+	if count == firstSets {
+		return lists
+	}
 	constraints := ch.constraints()
+	large := [][]premise{ch.system(lists[1:]), merged(lists[1:])}
 	for _, list := range slices.Backward(slices.Clone(lists[1:min(len(lists), 1+constrainedSets)])) {
 		if more := union(slices.Clone(list), constraints...); len(more) > len(list) {
 			lists = slices.Insert(lists, 1+min(len(lists)-1, constrainedSets), more)
 		}
 	}
+	for _, list := range large {
+		if len(list) > 0 {
+			lists = append(lists, union(list, constraints...))
+		}
+	}
 	return lists
+}
+
+// merged returns the first few premises of some sets, less those that follow from the rest.
+func merged(lists [][]premise) (all []premise) {
+	for _, p := range slices.Concat(lists...) {
+		twin := slices.ContainsFunc(all, func(other premise) bool { return other.claim == p.claim })
+		if len(all) < maxSetSize && !twin && !p.summary && !impliedBy(p.claim, all) {
+			all = append(all, p)
+			all = slices.DeleteFunc(slices.Clone(all), func(other premise) bool { return impliedBy(other.claim, all) })
+		}
+	}
+	return all
+}
+
+func impliedBy(p *claim, list []premise) bool {
+	absent := func(source *claim) bool { return !slices.Contains(list, premise{claim: source}) }
+	return p.sources != nil && !slices.ContainsFunc(p.sources, absent)
+}
+
+// system returns the laws and definitions behind the likeliest set, with those that share a display with them.
+func (ch *chooser) system(lists [][]premise) (all []premise) {
+	if len(lists) == 0 {
+		return nil
+	}
+	for pending := slices.Clone(lists[0]); len(pending) > 0 && len(all) <= maxSetSize; pending = pending[1:] {
+		p := pending[0]
+		for _, source := range p.sources {
+			pending = append(pending, premise{claim: source})
+		}
+		if p.sources == nil {
+			all = union(all, p)
+		}
+	}
+	for _, p := range ch.pool {
+		beside := slices.ContainsFunc(all, func(other premise) bool { return other.passage == p.passage })
+		if beside && !p.summary && p.mend == nil && p.sources == nil && len(all) < maxSetSize {
+			all = union(all, p.premise)
+		}
+	}
+	return all
 }
 
 // constraints returns the latest claims such as ∇·B = 0, about the claim's names and those of its likeliest premises.
@@ -188,6 +239,7 @@ func (ch *chooser) gather() {
 			continue
 		}
 		entry := candidate{premise: premise{claim: p}, names: ch.mask(ch.keysOf(p)...), distance: ch.distance(p)}
+
 		for _, name := range p.Names {
 			if !name.Derived && name.Rank >= p.Rank && (p.Rank == 0 || name.Text == p.Subject) {
 				entry.solvable |= ch.mask(key(name.Text))
@@ -198,6 +250,16 @@ func (ch *chooser) gather() {
 			ch.pool[len(ch.pool)-1].mended = true
 		}
 		ch.pool = append(ch.pool, entry)
+	}
+	for i, p := range ch.pool {
+		for k, other := range ch.pool {
+			if !other.mended && slices.Contains(p.sources, other.claim) {
+				ch.pool[i].implied |= 1 << k
+			}
+		}
+		if bits.OnesCount32(ch.pool[i].implied) < len(p.sources) {
+			ch.pool[i].implied = 0
+		}
 	}
 }
 
@@ -253,13 +315,21 @@ func (ch *chooser) grow(level []set) (next []set) {
 
 func (ch *chooser) cost(members uint32) (cost float64) {
 	var once, twice, solvable uint64
+	rates := false
 	for i, p := range ch.pool {
 		if members>>i&1 != 0 {
 			twice |= once & p.names
 			once |= p.names
 			solvable |= p.solvable
 			cost += 0.8 + p.distance
+			rates = rates || p.Rates
+			if p.implied != 0 && p.implied&members == p.implied {
+				cost += maxCost
+			}
 		}
+	}
+	if ch.claim.Rates && !rates {
+		cost += 2
 	}
 	count := func(names uint64) float64 { return float64(bits.OnesCount64(names)) }
 	missing, stray := ch.own&^once, once&^twice&^ch.own

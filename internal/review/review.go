@@ -80,28 +80,40 @@ func File(ctx context.Context, name string, options Options) (displays []Display
 		fault.Each(r.Jobs, len(r.claims), func(i int) {
 			work(r.claims[i])
 			fault.Poll(ctx)
-			r.Progress(int(done.Add(1))/2, len(r.claims))
+			r.Progress(int(done.Add(1))/3, len(r.claims))
 		})
 	}
 	each(r.outline)
 	r.index()
-	each(r.judge)
+	each(func(c *claim) { r.judge(c, firstSets) })
+	for _, c := range r.claims {
+		c.settle()
+	}
+	each(func(c *claim) { r.judge(c, maxSets) })
 	r.revisit()
 	return r.displays(passages), nil
 }
 
-// revisit judges again the claims that may rest on the mended form of a suspect one.
+// settle lets later claims use what has been found of one. Until then they are judged side by side with it.
+func (c *claim) settle() {
+	c.mend, c.sources = c.finding.Mend, nil
+	if c.finding.Holds && c.finding.Constant == nil && c.finding.Unit == nil {
+		c.sources = c.from
+	}
+}
+
+// revisit judges again the claims that may rest on a mend that was found late.
 func (r *referee) revisit() {
 	var mended []*claim
 	for _, c := range r.claims {
 		related := func(earlier *claim) bool { return earlier.number >= c.number-reach && earlier.shared(c) > 0 }
 		if (c.status == New || c.status == Suspect) && slices.ContainsFunc(mended, related) {
-			r.judge(c)
+			r.judge(c, maxSets)
 		}
-		if c.status == Suspect && c.finding.Mend != nil {
-			c.mend = c.finding.Mend
+		if c.finding.Mend != nil && c.mend == nil {
 			mended = append(mended[max(0, len(mended)-reach):], c)
 		}
+		c.settle()
 	}
 }
 

@@ -10,7 +10,7 @@ const macros = {
 for (const element of document.querySelectorAll(".tex")) {
   const source = element.textContent;
   const shown = element.classList.contains("shown");
-  const rows = source.replace(/\\(begin|end) ?\{split\}/g, "\\$1{aligned}").replace(/& ?(=|\\approx|\\equiv) ?&/g, "&$1");
+  const rows = source.replace(/\\(begin|end) ?\{split\}/g, "\\$1{aligned}").replace(/& ?(=|\\[a-z]+) ?&/g, "&$1");
   const tex = shown ? `\\begin{aligned}{}${rows}\\end{aligned}` : source;
   try {
     katex.render(tex, element, { displayMode: shown, macros: { ...macros }, strict: false, maxSize: 20 });
