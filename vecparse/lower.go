@@ -450,20 +450,24 @@ func (l *lowering) derive(v value, space einstein.Space, slot index) value {
 // differentiated lowers the operand of a derivative.
 func (l *lowering) differentiated(n *node, t *tail) value {
 	v := l.lower(n.kids[0], t)
-	last := n.bare && t != nil && len(t.rest) == 1 && !t.rest[0].inverse && n.end == n.kids[0].end
-	if q, number := numberOf(v); number && last && l.options.Manuscript { // as in ∂_t ½ (...)
-		v, t.rest = l.lower(t.rest[0], nil), nil
-		v.e = einstein.Scale(q, l.expr(v, n))
+	if n.bare && n.end == n.kids[0].end {
+		v = l.pastNumber(v, t)
 	}
 	l.notConstant(v, n, t)
 	return v
 }
 
-func numberOf(v value) (q exact.Rat, ok bool) {
-	if v.e == nil {
-		return q, false
+// pastNumber gives the operand of a derivative the last factor too, where a manuscript has ∂_t ½ (...).
+func (l *lowering) pastNumber(v value, t *tail) value {
+	if !l.options.Manuscript || v.e == nil || t == nil || len(t.rest) != 1 || t.rest[0].inverse {
+		return v
 	}
-	return v.e.Rat()
+	if q, number := v.e.Rat(); number {
+		last := t.rest[0]
+		v, t.rest = l.lower(last, nil), nil
+		v.e = einstein.Scale(q, l.expr(v, last))
+	}
+	return v
 }
 
 // notConstant refuses a bare derivative of a constant that more factors follow.
@@ -528,7 +532,7 @@ func isLength(n *node) bool {
 func (l *lowering) apply(n *node, t *tail) value {
 	inner := *l
 	if n.text == "" {
-		inner.hole = l.lower(n.kids[1], t)
+		inner.hole = l.pastNumber(l.lower(n.kids[1], t), t)
 		l.notConstant(inner.hole, &node{bare: true, start: n.start, end: n.kids[1].end, kids: n.kids[1:]}, t)
 	} else {
 		inner.hole = l.operand(n.kids[1], &node{text: "an operator with " + n.text, bare: true}, t)

@@ -6,9 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nabla/nabla/checkzero"
 	"github.com/nabla/nabla/einstein"
-	"github.com/nabla/nabla/internal/chart"
 	"github.com/nabla/nabla/internal/exact"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/scan"
@@ -57,118 +55,6 @@ func (a Argument) Confirm(ctx context.Context, f Finding) (right bool, err error
 		right = t.world(symbols(f.Constant), symbols(f.Unit)).holds(zero)
 	})
 	return right, err
-}
-
-// A world is where the premises hold. Formulas are brought into it by its steps.
-type world struct {
-	*reading
-	steps     []map[*einstein.Symbol]*einstein.Expr
-	flattener *chart.Flattener
-	zeros     []*einstein.Expr // what is assumed
-
-	left []*einstein.Expr // the premises that are no definitions, each less its right side
-}
-
-func (w *world) bring(e *einstein.Expr) *einstein.Expr {
-	e = w.substituted(w.explicit(e))
-	if w.flattener != nil {
-		e = w.flattener.Flatten(e)
-	}
-	return e
-}
-
-func (w *world) substituted(e *einstein.Expr) *einstein.Expr {
-	for _, values := range w.steps {
-		e = w.env().Substitute(e, values)
-	}
-	return e
-}
-
-// defined returns the world of those premises that give a name its value. The others are left.
-func (r *reading) defined() *world {
-	w := &world{reading: r}
-	var rest [][2]*einstein.Expr
-	for _, sides := range slices.Backward(r.premises) {
-		sides = [2]*einstein.Expr{w.substituted(r.explicit(sides[0])), w.substituted(r.explicit(sides[1]))}
-		if r.definable(sides[0], sides[1]) == nil {
-			sides[0], sides[1] = sides[1], sides[0]
-		}
-		if s := r.definable(sides[0], sides[1]); s != nil {
-			w.steps = append(w.steps, map[*einstein.Symbol]*einstein.Expr{s: sides[1]})
-		} else {
-			rest = append(rest, sides)
-		}
-	}
-	for _, sides := range rest {
-		w.left = append(w.left, w.substituted(einstein.Sub(sides[0], sides[1])))
-	}
-	return w
-}
-
-// definable returns the field that is all of one side, if the other may be put in its place.
-func (r *reading) definable(side, other *einstein.Expr) *einstein.Symbol {
-	s := lone(side)
-	if s == nil || r.scope.Chart().Owns(s) || slices.Contains(r.names(other), s) || s.Rank() > 1 && !r.scope.Inferred(s) {
-		return nil
-	}
-	return s
-}
-
-// under returns the world of all the premises, with other symbols for some.
-func (r *reading) under(instead map[*einstein.Symbol]*einstein.Expr) *world {
-	w := r.defined()
-	if len(instead) > 0 {
-		w.steps = append(w.steps, instead)
-	}
-	if r.scope.UsesChart() || r.scope.HasLets() {
-		w.flattener = r.scope.Chart().Flattener(r.env())
-		w.bring(r.zero)
-	}
-	for _, e := range w.left {
-		w.zeros = append(w.zeros, w.bring(e))
-	}
-	if w.flattener != nil {
-		w.zeros = append(w.zeros, w.flattener.Conditions...)
-	}
-	w.zeros = slices.DeleteFunc(w.zeros, func(zero *einstein.Expr) bool { return fault.Must(checkzero.Model{}.Agrees(r.ctx, zero)) })
-	if slices.ContainsFunc(w.zeros, func(zero *einstein.Expr) bool { return r.names(zero) == nil }) {
-		fault.Raisef("the premises cannot all hold")
-	}
-	return w
-}
-
-// holds asks the zero test.
-func (w *world) holds(zero *einstein.Expr) bool {
-	var model checkzero.Model
-	for _, e := range w.zeros {
-		model = fault.Must(model.Assume(w.ctx, e, einstein.Zero(e.Rank())))
-	}
-	zero = w.bring(zero)
-	// An author divides by constants freely, so the claim need only hold where none is zero.
-	for _, e := range w.zeros {
-		for _, s := range w.names(e) {
-			if s.Rank() == 0 && s.Depends() == 0 {
-				zero = einstein.Outer(s.Expr(), zero)
-			}
-		}
-	}
-	if w.flattener != nil && zero.Irrational() {
-		zero = einstein.Outer(w.flattener.Inside(), zero)
-	}
-	return fault.Must(model.Vanishes(w.ctx, zero))
-}
-
-// values returns some formulas at one point, or nil if no point is found.
-func (w *world) values(formulas []*einstein.Expr) (*exact.Prime, []exact.Residue) {
-	brought := make([]*einstein.Expr, len(formulas))
-	for i, e := range formulas {
-		brought[i] = w.bring(e)
-	}
-	ctx, stop := fault.WithBudget(w.ctx, w.Patience, time.Minute)
-	defer stop()
-	prime, values, err := checkzero.Glance(ctx, w.zeros, brought)
-	fault.Raise(err)
-	return prime, values
 }
 
 // A variant is the claim with one change.
@@ -234,62 +120,13 @@ func (r *reading) decide(slips bool) Finding {
 
 // provable reports whether the zero test finds that the claim holds, where a glance finds no point.
 func (t *trial) provable() (holds bool) {
-	_ = fault.Try(func() { holds = t.under(nil).holds(t.zero) }) // a world that fails shows nothing
+	brief := *t.reading
+	ctx, stop := fault.WithBudget(t.ctx, t.Patience, time.Minute)
+	defer stop()
+	brief.ctx = ctx
+	_ = fault.Try(func() { holds = brief.under(nil).holds(t.zero) }) // a world that fails shows nothing
 	fault.Poll(t.ctx)
 	return holds
-}
-
-// reread returns the claim with a change, or nil.
-func (t *trial) reread(change vecparse.Change) *einstein.Expr {
-	return (&hinter{solver: t.solver, statement: t.claim, step: 1, sides: t.claim.Sides}).reread(change)
-}
-
-// vary lists the variants of the claim.
-func (t *trial) vary() {
-	t.conventions, t.changes = []*einstein.Expr{t.zero}, []vecparse.Change{{}}
-	for _, change := range []vecparse.Change{{GradLast: true}, {DivLast: true}} {
-		if e := t.reread(change); e != nil && e.Hash() != t.zero.Hash() {
-			t.conventions, t.changes = append(t.conventions, e), append(t.changes, change)
-		}
-	}
-	var outer []int
-	for i := range min(len(t.terms), maxTerms) {
-		if e := t.reread(vecparse.Change{Term: &t.terms[i], Factor: exact.Int(2)}); e != nil && e.Hash() != t.zero.Hash() {
-			if t.doubled = append(t.doubled, variant{zero: e, term: i}); !t.terms[i].Nested {
-				outer = append(outer, i)
-			}
-		}
-	}
-	if t.slips && len(outer) > 2 && len(t.premises) <= 2 && !t.Habits.Opaque {
-		t.rename(outer)
-	}
-}
-
-// rename lists the variants with one name for another. Both are in use, or it would be a new name and no slip.
-func (t *trial) rename(outer []int) {
-	var used []*einstein.Symbol
-	for _, sides := range t.premises {
-		used = append(used, t.names(einstein.Sub(sides[0], sides[1]))...)
-	}
-	for _, i := range outer {
-		term, err := t.claim.Alone(t.ctx, t.terms[i])
-		without := t.reread(vecparse.Change{Term: &t.terms[i], Factor: exact.Int(0)})
-		if err != nil || without == nil || term.Rank() != without.Rank() {
-			continue
-		}
-		if t.terms[i].Side == 1 {
-			term = einstein.Scale(exact.Int(-1), term)
-		}
-		for _, old := range t.names(term) {
-			for _, other := range t.names(without) {
-				known := slices.Contains(used, old) || len(used) == 0 && slices.Contains(t.names(without), old)
-				if known && other != old && other.Rank() == old.Rank() && len(t.renamed) < maxRenamed {
-					changed := t.env().Substitute(term, map[*einstein.Symbol]*einstein.Expr{old: other.Expr()})
-					t.renamed = append(t.renamed, variant{einstein.Add(term.Rank(), without, changed), i, []string{old.Name(), other.Name()}})
-				}
-			}
-		}
-	}
 }
 
 // steady returns the names that may be constants: first those that the manuscript never differentiates,
@@ -438,33 +275,4 @@ func (t *trial) tryIn(w *world) (f Finding, sound bool) {
 		}
 	}
 	return Finding{}, true
-}
-
-// likeliest orders the doubled variants. Where two mends would do, that of the very first term is the less natural.
-func (t *trial) likeliest() []int {
-	var early, late []int
-	for i, v := range t.doubled {
-		term := t.terms[v.term]
-		if first := v.term == 0 || t.terms[v.term-1].Side != term.Side; first && term.Side == 0 {
-			late = append(late, i)
-		} else {
-			early = append(early, i)
-		}
-	}
-	return append(early, late...)
-}
-
-// isSlip reports whether a factor is a sign, or a small whole or half number or its inverse.
-func isSlip(factor exact.Rat) bool {
-	small := []exact.Rat{exact.Int(-1), exact.Int(2), exact.Int(3), exact.Int(4), exact.Frac(3, 2)}
-	return !factor.IsZero() && (slices.Contains(small, factor) || slices.Contains(small, factor.Inv()))
-}
-
-func (t *trial) hint(term int, factor exact.Rat) Hint {
-	written := t.terms[term]
-	hint := Hint{Kind: Multiply, Term: written.Text, Factor: factor, Side: LeftSide + Side(written.Side)}
-	if written.Plain && factor != exact.Int(-1) {
-		hint.Kind, hint.Factor = Coefficient, written.Coef.Mul(factor)
-	}
-	return hint
 }

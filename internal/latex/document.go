@@ -102,16 +102,16 @@ func isDocument(file *source.File) bool {
 	s := stream{file: file}
 	for t := s.raw(); t.text != ""; t = s.raw() {
 		line := file.Text[strings.LastIndexByte(file.Text[:t.start], '\n')+1:]
-		if s.names(t, `\begin`, "document") && !strings.HasPrefix(strings.TrimSpace(line), "#") {
+		if s.bounds(t, `\begin`) && !strings.HasPrefix(strings.TrimSpace(line), "#") {
 			return true
 		}
 	}
 	return false
 }
 
-// names reports whether a token is a command, with a word in braces after it in the file.
-func (s *stream) names(t token, command, word string) bool {
-	return t.text == command && strings.HasPrefix(strings.TrimLeft(s.file.Text[t.end:], " "), "{"+word+"}")
+// bounds reports whether a token is a command with {document} after it in the file.
+func (s *stream) bounds(t token, command string) bool {
+	return t.text == command && strings.HasPrefix(strings.TrimLeft(s.file.Text[t.end:], " "), "{document}")
 }
 
 // guard runs f, and leaves a mark in the output if it fails.
@@ -165,9 +165,9 @@ func (t *translator) document() {
 		next := t.raw()
 		m := t.meaning(next)
 		switch {
-		case next.text == "" || t.names(next, `\end`, "document"):
+		case next.text == "" || t.bounds(next, `\end`):
 			return
-		case t.names(next, `\begin`, "document"):
+		case t.bounds(next, `\begin`):
 			inBody = true
 		case inBody && t.shows(m, map[*macro]bool{}):
 			t.guard(func() { t.expand(next) })

@@ -1,8 +1,8 @@
 package latex
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"path"
 	"slices"
 	"strings"
@@ -100,9 +100,9 @@ func (r *reader) command(s *stream, t token) {
 	switch m := s.meaning(t); {
 	case t.text == directive:
 		r.next.Remarks = append(r.next.Remarks, strings.TrimSpace(s.file.Text[t.start:t.end]))
-	case s.names(t, `\begin`, "document"):
+	case s.bounds(t, `\begin`):
 		r.inBody = true
-	case s.names(t, `\end`, "document") || t.text == `\bye`:
+	case s.bounds(t, `\end`) || t.text == `\bye`:
 		r.ended = len(r.open) == 1
 	case among(t.text, `\ref \eqref \cref \Cref \autoref \vref`):
 		s.takeIf("*")
@@ -189,7 +189,7 @@ func (r *reader) passage(s *stream, t token) {
 			r.next.Remarks = append(r.next.Remarks, strings.TrimSpace(s.file.Text[d.start:d.end]))
 		}
 	}
-	if p.Err = errors.Join(p.Err, failure); p.Err == nil {
+	if p.Err = cmp.Or(p.Err, failure); p.Err == nil {
 		tokens = slices.DeleteFunc(tokens, func(t token) bool { return t.text == directive })
 		p.Err = fault.Try(func() { p.takeApart(s.file, tokens, &r.operators) })
 	}

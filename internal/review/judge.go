@@ -61,8 +61,9 @@ func (r *referee) isGiven(c *claim) bool {
 // A result is a finding with the premises that it came from.
 type result struct {
 	engine.Finding
-	from     []premise
-	argument engine.Argument
+	from      []premise
+	argument  engine.Argument
+	confirmed bool
 }
 
 // judge tries so many sets of premises for a claim.
@@ -77,11 +78,10 @@ func (r *referee) judge(c *claim, sets int) {
 	defer stop()
 
 	best := r.search(ctx, c, r.sets(c, sets))
-	if best.Holds {
-		best = r.fewest(c, best)
-	}
-	if (best.Holds || best.Mend != nil) && !r.confirms(best) {
-		best = result{}
+	if (best.Holds || best.Mend != nil) && !best.confirmed {
+		set := name(best.from)
+		best = r.confirmed(c, r.fewest(c, best))
+		c.tried[set] = best
 	}
 	c.finding, c.from = best.Finding, nil
 	for _, p := range best.from {
@@ -103,11 +103,17 @@ func (r *referee) judge(c *claim, sets int) {
 	}
 }
 
-func (r *referee) confirms(found result) bool {
+// confirmed returns a result if the zero test agrees with it, and else none.
+func (r *referee) confirmed(c *claim, found result) result {
+	if found.Mend != nil && isCoincidence(c, found) {
+		return result{}
+	}
 	ctx, stop := fault.WithBudget(r.ctx, pollsPerClaim, timePerClaim)
 	defer stop()
-	right, _ := found.argument.Confirm(ctx, found.Finding) // what cannot be confirmed is not said
-	return right
+	if found.confirmed, _ = found.argument.Confirm(ctx, found.Finding); !found.confirmed { // an error leaves it unconfirmed
+		return result{}
+	}
+	return found
 }
 
 // search tries the likely sets of premises. A claim that holds is not suspect, unless it only holds
@@ -186,7 +192,7 @@ func isCoincidence(c *claim, found result) bool {
 	hasTensor := func(c *claim) bool {
 		return slices.ContainsFunc(c.Names, func(n engine.Name) bool { return n.Rank > 1 })
 	}
-	tensors := hasTensor(c) || slices.ContainsFunc(found.from, func(p premise) bool { return hasTensor(p.claim) })
+	tensors := hasTensor(c) || c.habits.Labels && indexed.MatchString(c.text) || slices.ContainsFunc(found.from, func(p premise) bool { return hasTensor(p.claim) })
 	trace := found.Mend.Factor == exact.Int(3) || found.Mend.Factor == exact.Frac(1, 3)
 	if tensors && (trace || len(found.from) == 0 && c.Terms <= 2 && c.Order == 0) {
 		return true
@@ -195,72 +201,4 @@ func isCoincidence(c *claim, found result) bool {
 		return !slices.ContainsFunc(found.from, func(p premise) bool { return slices.Contains(p.keys, k) })
 	}
 	return c.Order == 0 && len(found.from) > 0 && found.Mend.Nested && slices.ContainsFunc(c.keys, unexplained)
-}
-
-// fewest leaves out each premise that a claim does not need.
-func (r *referee) fewest(c *claim, best result) result {
-	ctx, stop := fault.WithBudget(r.ctx, pollsPerClaim, timePerClaim)
-	defer stop()
-	for _, p := range slices.Backward(slices.Clone(best.from)) {
-		fewer := slices.DeleteFunc(slices.Clone(best.from), func(other premise) bool { return other == p })
-		if len(fewer) == 0 {
-			break
-		}
-		if found := r.argue(ctx, c, fewer, patience(0, 0), false); found.Holds && len(found.Constant) <= len(best.Constant) {
-			best = found
-		}
-	}
-	return best
-}
-
-// argue reads a claim with some premises, and decides it. If they cannot be read together, nothing follows.
-func (r *referee) argue(ctx context.Context, c *claim, set []premise, patience int, slips bool) result {
-	argument := engine.Argument{Habits: c.habits, Patience: patience, Mends: map[int]*engine.Mend{}}
-	argument.Varies = func(name string) bool { return r.varied[key(name)] != nil }
-	set = slices.SortedFunc(slices.Values(set), func(a, b premise) int { return a.index - b.index })
-	var claims []*claim
-	for i, p := range set {
-		claims = append(claims, p.claim)
-		argument.Habits.Labels = argument.Habits.Labels && p.habits.Labels
-		argument.Habits.Opaque = argument.Habits.Opaque || p.habits.Opaque
-		if p.mended {
-			argument.Mends[len(set)-i] = p.mend
-		}
-	}
-	claims = append(claims, c)
-	argument.Script = script(c.preamble, flowOf(claims), claims...)
-	mixed := slices.ContainsFunc(claims, func(other *claim) bool { return other.habits.Labels != argument.Habits.Labels })
-	for {
-		trial, stop := fault.WithBudget(ctx, pollsPerClaim*2/3, timePerClaim)
-		finding, err := argument.Decide(trial, slips)
-		stop()
-		fault.Poll(r.ctx)
-		if err == nil || !mixed {
-			if !finding.Holds && finding.Mend == nil {
-				return result{}
-			}
-			return result{finding, set, argument}
-		}
-		argument.Habits.Labels, mixed = true, false
-	}
-}
-
-// flowOf returns the flow that the derivatives in some claims are along, or "" if they need none.
-func flowOf(claims []*claim) string {
-	flow, needed := claims[len(claims)-1].flow, false
-	for _, c := range claims {
-		needed = needed || material.MatchString(c.text) || flow != "" && total.MatchString(c.text)
-		for _, name := range c.Names {
-			if key(name.Text) == key(flow) && name.Rank == 1 {
-				flow = name.Text
-			}
-		}
-	}
-	switch {
-	case !needed:
-		return ""
-	case flow == "":
-		return scan.WithMark("u", scan.Bold)
-	}
-	return flow
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/nabla/nabla/internal/engine"
 )
 
 // This file chooses the sets of earlier claims that one may follow from. In a likely set, each name of
@@ -33,6 +35,7 @@ type candidate struct {
 	premise
 	names    uint64
 	solvable uint64 // those that could meet it by themselves, whatever the others are
+	parts    uint64 // the claim's components that it speaks of
 	distance float64
 	implied  uint32 // the members of the pool that it follows from, if all are there
 }
@@ -40,12 +43,13 @@ type candidate struct {
 // A chooser weighs the sets for one claim.
 type chooser struct {
 	*referee
-	claim   *claim
-	bit     map[string]int
-	own     uint64 // the claim's names
-	derived uint64 // those that it differentiates
-	fields  uint64 // all that the manuscript does
-	pool    []candidate
+	claim    *claim
+	bit      map[string]int
+	own      uint64 // the claim's names
+	derived  uint64 // those that it differentiates
+	fields   uint64 // all that the manuscript does
+	ownParts uint64 // see parts
+	pool     []candidate
 }
 
 type set struct {
@@ -62,6 +66,7 @@ func (r *referee) sets(c *claim, count int) [][]premise {
 			ch.derived |= ch.mask(key(name.Text))
 		}
 	}
+	ch.ownParts = ch.parts(c)
 	ch.gather()
 	var all []set
 	for level := []set{{}}; len(level) > 0 && bits.OnesCount32(level[0].members) < maxSetSize; {
@@ -98,65 +103,6 @@ func (r *referee) sets(c *claim, count int) [][]premise {
 		}
 	}
 	return lists
-}
-
-// merged returns the first few premises of some sets, less those that follow from the rest.
-func merged(lists [][]premise) (all []premise) {
-	for _, p := range slices.Concat(lists...) {
-		twin := slices.ContainsFunc(all, func(other premise) bool { return other.claim == p.claim })
-		if len(all) < maxSetSize && !twin && !p.summary && !impliedBy(p.claim, all) {
-			all = append(all, p)
-			all = slices.DeleteFunc(slices.Clone(all), func(other premise) bool { return impliedBy(other.claim, all) })
-		}
-	}
-	return all
-}
-
-func impliedBy(p *claim, list []premise) bool {
-	absent := func(source *claim) bool { return !slices.Contains(list, premise{claim: source}) }
-	return p.sources != nil && !slices.ContainsFunc(p.sources, absent)
-}
-
-// system returns the laws and definitions behind the likeliest set, with those that share a display with them.
-func (ch *chooser) system(lists [][]premise) (all []premise) {
-	if len(lists) == 0 {
-		return nil
-	}
-	for pending := slices.Clone(lists[0]); len(pending) > 0 && len(all) <= maxSetSize; pending = pending[1:] {
-		p := pending[0]
-		for _, source := range p.sources {
-			pending = append(pending, premise{claim: source})
-		}
-		if p.sources == nil {
-			all = union(all, p)
-		}
-	}
-	for _, p := range ch.pool {
-		beside := slices.ContainsFunc(all, func(other premise) bool { return other.passage == p.passage })
-		if beside && !p.summary && p.mend == nil && p.sources == nil && len(all) < maxSetSize {
-			all = union(all, p.premise)
-		}
-	}
-	return all
-}
-
-// constraints returns the latest claims such as ∇·B = 0, about the claim's names and those of its likeliest premises.
-// Authors use them without saying so.
-func (ch *chooser) constraints() (list []premise) {
-	keys := slices.Clone(ch.claim.keys)
-	for _, p := range ch.pool[:min(len(ch.pool), 4)] {
-		keys = union(keys, p.keys...)
-	}
-	for _, k := range keys {
-		earlier := ch.earlier(k)
-		i := slices.IndexFunc(earlier, func(p *claim) bool {
-			return p.Terms == 1 && p.Order == 1 && p.Rank == 0 && len(p.Names) == 1 && p.Names[0].Rank == 1
-		})
-		if i >= 0 && len(list) < 2 {
-			list = append(list, premise{claim: earlier[i]})
-		}
-	}
-	return list
 }
 
 func byCost(a, b set) int { return cmp.Compare(a.cost, b.cost) }
@@ -204,7 +150,7 @@ func (ch *chooser) earlier(k string) (list []*claim) {
 		p := ch.claims[i]
 		after := p.passage.Inline && p.number > c.number && p.Subject != "" && !p.Number && p.text != c.text
 		stale := p.passage.Inline && p.Number && p.Subject != "" && p.number != c.number
-		lasting := p.Subject != "" && key(p.Subject) == k || p.Terms == 1 && p.Order > 0
+		lasting := p.Subject != "" && key(p.Subject) == k && (!isComponent(p.Subject) || ch.parts(p) != 0) || p.Terms == 1 && p.Order > 0
 		if (i < c.index || after) && !stale && (len(list) < perName || n < 2 || lasting && len(list) < perName+4 || ch.cites(p)) {
 			list = append(list, p)
 		}
@@ -238,7 +184,7 @@ func (ch *chooser) gather() {
 		if len(ch.pool) >= maxPool || slices.ContainsFunc(ch.pool, func(other candidate) bool { return other.text == p.text }) {
 			continue
 		}
-		entry := candidate{premise: premise{claim: p}, names: ch.mask(ch.keysOf(p)...), distance: ch.distance(p)}
+		entry := candidate{premise: premise{claim: p}, parts: ch.parts(p), names: ch.mask(ch.keysOf(p)...), distance: ch.distance(p)}
 
 		for _, name := range p.Names {
 			if !name.Derived && name.Rank >= p.Rank && (p.Rank == 0 || name.Text == p.Subject) {
@@ -263,6 +209,19 @@ func (ch *chooser) gather() {
 	}
 }
 
+// parts returns, by their places among the claim's names, the components that a premise has, alone or in a vector.
+func (ch *chooser) parts(p *claim) (mask uint64) {
+	for i, part := range ch.claim.Names {
+		has := func(name engine.Name) bool {
+			return name.Text == part.Text || name.Rank == 1 && key(name.Text) == key(part.Text)
+		}
+		if isComponent(part.Text) && slices.ContainsFunc(p.Names, has) {
+			mask |= 1 << min(i, 63)
+		}
+	}
+	return mask
+}
+
 func (ch *chooser) distance(p *claim) float64 {
 	if ch.cites(p) {
 		return 0
@@ -280,6 +239,7 @@ func (ch *chooser) distance(p *claim) float64 {
 // remoteness says how unlikely a claim is to be a premise, given the names that are in play.
 func (ch *chooser) remoteness(p *claim, known []string) float64 {
 	cost := ch.distance(p) - 1.5*float64(p.shared(ch.claim))/float64(max(1, len(ch.claim.keys)))
+	cost -= 0.3 * float64(bits.OnesCount64(ch.parts(p)))
 	for _, k := range p.keys {
 		if !slices.Contains(known, k) {
 			cost += 0.8
@@ -314,13 +274,14 @@ func (ch *chooser) grow(level []set) (next []set) {
 }
 
 func (ch *chooser) cost(members uint32) (cost float64) {
-	var once, twice, solvable uint64
+	var once, twice, solvable, parts uint64
 	rates := false
 	for i, p := range ch.pool {
 		if members>>i&1 != 0 {
 			twice |= once & p.names
 			once |= p.names
 			solvable |= p.solvable
+			parts |= p.parts
 			cost += 0.8 + p.distance
 			rates = rates || p.Rates
 			if p.implied != 0 && p.implied&members == p.implied {
@@ -333,5 +294,6 @@ func (ch *chooser) cost(members uint32) (cost float64) {
 	}
 	count := func(names uint64) float64 { return float64(bits.OnesCount64(names)) }
 	missing, stray := ch.own&^once, once&^twice&^ch.own
+	cost += 1.5 * count(ch.ownParts&^parts)
 	return cost + 1.5*count(missing) + count(missing&ch.derived) + 1.5*count(stray) + 4*count(stray&solvable)
 }

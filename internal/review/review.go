@@ -89,7 +89,11 @@ func File(ctx context.Context, name string, options Options) (displays []Display
 	for _, c := range r.claims {
 		c.settle()
 	}
-	each(func(c *claim) { r.judge(c, maxSets) })
+	each(func(c *claim) {
+		if !rounded.MatchString(c.text) {
+			r.judge(c, maxSets)
+		}
+	})
 	r.revisit()
 	return r.displays(passages), nil
 }
