@@ -170,6 +170,9 @@ func (c call) argument(i int, p parameter) value {
 	} else {
 		v = c.lower(tree, t)
 	}
+	if p.derived && c.node.bare && c.node.end == tree.end {
+		v = c.pastNumber(v, t)
+	}
 	if p.derived {
 		c.notConstant(v, c.node, t)
 	}

@@ -81,6 +81,12 @@ func respell(tokens []token) (text string, offsets []int) {
 func (p *Passage) takeApart(file *source.File, tokens []token, operators *[]operator) {
 	t := &translator{stream: stream{file: file}, habits: new(Habits)}
 	p.TeX, _ = respell(tokens)
+	depth := 0
+	for _, next := range tokens {
+		if depth += nesting(next.text); depth > maxDepth {
+			t.fail(next, "groups are nested more than %d deep", maxDepth)
+		}
+	}
 	tokens = t.standard(tokens, p)
 	p.TeX, _ = respell(tokens)
 	var remarks Chain

@@ -33,6 +33,8 @@ type Folder func(name string, optional bool, at source.Pos) *source.File
 const (
 	maxPassage   = 20_000  // tokens
 	maxExpansion = 100_000 // tokens from one use of a macro
+	maxReread    = 5 << 20 // bytes
+	maxDepth     = 100     // of the groups in a passage
 	maxFiles     = 2_000   // that are read, with repeats
 )
 
@@ -43,6 +45,7 @@ type reader struct {
 	macros    map[string]*macro
 	flags     map[string]bool
 	budget    int
+	reread    int
 	files     int
 	open      []string
 	inBody    bool
@@ -85,12 +88,21 @@ func (r *reader) read(file *source.File) {
 		if t.text[0] == '\\' || t.text == "$" || t.text == directive {
 			at := s.at
 			if fault.Try(func() { r.command(s, t) }) != nil {
-				s.at, s.pending = at, nil
+				r.rewind(s, at)
 			}
-			r.budget -= before - s.budget + max(0, s.at-at)/100
+			r.budget -= before - s.budget
 		}
 	}
 	r.open = r.open[:len(r.open)-1]
+}
+
+// rewind goes back over what a failure has taken in, so that it hides no display. It does so only up to
+// a limit, or a file of nothing but open brackets would take quadratic time.
+func (r *reader) rewind(s *stream, to int) {
+	s.pending = nil
+	if r.reread += s.at - to; r.reread <= maxReread {
+		s.at = to
+	}
 }
 
 func among(text, words string) bool { return slices.Contains(strings.Fields(words), text) }
@@ -181,8 +193,7 @@ func (r *reader) passage(s *stream, t token) {
 	var tokens []token
 	var failure error
 	if p.Err = fault.Try(func() { tokens, failure = s.mathematics(o, true) }); p.Err != nil {
-		r.budget -= maxPassage
-		s.at, s.pending = at, nil
+		r.rewind(s, at)
 	}
 	for _, d := range tokens {
 		if d.text == directive {

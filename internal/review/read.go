@@ -21,8 +21,8 @@ import (
 // The work that one reading may take, and all those of one claim.
 const (
 	pollsPerTrial  = 300_000
-	pollsPerSearch = 400_000
-	pollsPerClaim  = 1_500_000
+	pollsPerSearch = 300_000
+	pollsPerClaim  = 600_000
 	timePerTrial   = 5 * time.Second
 	timePerClaim   = 20 * time.Second
 )
