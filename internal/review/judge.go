@@ -105,7 +105,7 @@ func (r *referee) judge(c *claim, sets int) {
 
 // confirmed returns a result if the zero test agrees with it, and else none.
 func (r *referee) confirmed(c *claim, found result) result {
-	if found.Mend != nil && isCoincidence(c, found) {
+	if found.Mend != nil && (isCoincidence(c, found) || !r.mayBeSuspect(c, found.from)) {
 		return result{}
 	}
 	ctx, stop := fault.WithBudget(r.ctx, pollsPerClaim, timePerClaim)
@@ -200,5 +200,6 @@ func isCoincidence(c *claim, found result) bool {
 	unexplained := func(k string) bool {
 		return !slices.ContainsFunc(found.from, func(p premise) bool { return slices.Contains(p.keys, k) })
 	}
-	return c.Order == 0 && len(found.from) > 0 && found.Mend.Nested && slices.ContainsFunc(c.keys, unexplained)
+	loose := c.Order == 0 && found.Mend.Nested || len(found.Idle) > 0
+	return loose && len(found.from) > 0 && slices.ContainsFunc(c.keys, unexplained)
 }
