@@ -194,7 +194,8 @@ func isCoincidence(c *claim, found result) bool {
 	}
 	tensors := hasTensor(c) || c.habits.Labels && indexed.MatchString(c.text) || slices.ContainsFunc(found.from, func(p premise) bool { return hasTensor(p.claim) })
 	trace := found.Mend.Factor == exact.Int(3) || found.Mend.Factor == exact.Frac(1, 3)
-	if tensors && (trace || len(found.from) == 0 && c.Terms <= 2 && c.Order == 0) {
+	alone := !slices.ContainsFunc(found.from, func(p premise) bool { return p.passage != c.passage })
+	if tensors && (trace || alone && c.Terms <= 2 && c.Order == 0) {
 		return true
 	}
 	unexplained := func(k string) bool {
