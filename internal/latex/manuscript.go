@@ -24,7 +24,7 @@ type Passage struct {
 	Labels   []string // its own
 	Refs     []string // the labels that are cited since the display before
 	Remarks  []string // the % nabla: comments since the display before
-	Section  int
+
 }
 
 // A Folder gives the file that a manuscript asks for at some place, or nil.
@@ -119,8 +119,7 @@ func (r *reader) command(s *stream, t token) {
 	case among(t.text, `\ref \eqref \cref \Cref \autoref \vref`):
 		s.takeIf("*")
 		r.next.Refs = append(r.next.Refs, strings.Split(s.word(t), ",")...)
-	case among(t.text, `\chapter \section \subsection \beginsection`):
-		r.next.Section++
+
 	case m != nil && (s.shows(m, map[*macro]bool{}) || r.inBody && m.params > 0):
 		s.expand(t)
 	case isInclusion(t.text) || t.text == `\usepackage` || t.text == `\RequirePackage` || t.text == `\documentclass`:
@@ -188,7 +187,7 @@ func (r *reader) passage(s *stream, t token) {
 		return
 	}
 	o.most = maxPassage
-	p := &Passage{Pos: s.file.At(t.start), Inline: !o.shown, Section: r.next.Section}
+	p := &Passage{Pos: s.file.At(t.start), Inline: !o.shown}
 	at := s.at
 	var tokens []token
 	var failure error
@@ -206,7 +205,7 @@ func (r *reader) passage(s *stream, t token) {
 	}
 	if o.shown {
 		p.Refs, p.Remarks = append(r.next.Refs, p.Refs...), r.next.Remarks
-		r.next = Passage{Section: p.Section}
+		r.next = Passage{}
 	}
 	if o.shown || len(p.Chains) > 0 {
 		r.passages = append(r.passages, p)

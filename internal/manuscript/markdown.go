@@ -15,12 +15,11 @@ import (
 
 // A block is a stretch of Markdown that is not prose.
 type block struct {
-	end     int
-	math    bool
-	heading bool
+	end  int
+	math bool
 }
 
-// blocks returns the code, the headings and the fenced mathematics of a text, by where they start.
+// blocks returns the code and the fenced mathematics of a text, by where they start.
 func blocks(data []byte) map[int]block {
 	found := map[int]block{}
 	visit := func(n ast.Node, entering bool) (ast.WalkStatus, error) {
@@ -37,8 +36,7 @@ func blocks(data []byte) map[int]block {
 		}
 		start, end := n.Lines().At(0).Start, n.Lines().At(n.Lines().Len()-1).Stop
 		switch n := n.(type) {
-		case *ast.Heading:
-			found[start] = block{end: start, heading: true}
+
 		case *ast.CodeBlock:
 			if !strings.HasPrefix(string(data[start:end]), "$$") {
 				found[start] = block{end: end}
@@ -78,10 +76,7 @@ func fromMarkdown(file *source.File) *source.File {
 	special := blocks([]byte(file.Text))
 	for at := 0; at < len(m.text); {
 		b, found := special[at]
-		switch {
-		case b.heading:
-			m.put(`\section `, at)
-		case b.math:
+		if b.math {
 			m.fenced(at, b.end)
 		}
 		if found && b.end > at {

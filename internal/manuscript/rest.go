@@ -12,7 +12,6 @@ import (
 var (
 	role      = regexp.MustCompile("(?s):(math|eq):`([^`]*)`")
 	directive = regexp.MustCompile(`^\s*(?:[-*] +|#\. +)?\.\. +([\w-]+) ?::`)
-	underline = regexp.MustCompile(`^(={3,}|-{3,}|~{3,}|\^{3,}|\*{3,})\s*$`)
 )
 
 func indent(line string) int { return len(line) - len(strings.TrimLeft(line, " \t")) }
@@ -50,9 +49,7 @@ func fromReST(file *source.File) *source.File {
 		case name != nil && strings.Contains(name[1], "code"), name == nil && (explicit || strings.HasSuffix(line, "::")):
 			e.roles(prose, next)
 			next = blockEnd(text, at)
-		case underline.MatchString(line):
-			e.roles(prose, at)
-			e.put(`\section `, at)
+
 		default:
 			at = next
 			continue

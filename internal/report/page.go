@@ -24,7 +24,7 @@ var pageFiles embed.FS
 
 func pageFile(name string) string { return string(fault.Must(pageFiles.ReadFile("page/" + name))) }
 
-// styles returns KaTeX's style sheet with its fonts inside it, and the page's own.
+// pageStyles returns KaTeX's style sheet with its fonts inside it, and the page's own.
 func pageStyles() string {
 	source := regexp.MustCompile(`src:url\((fonts/[\w-]+\.woff2)\)[^;}]*`)
 	return source.ReplaceAllStringFunc(pageFile("katex/katex.min.css"), func(rule string) string {
