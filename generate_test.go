@@ -9,7 +9,7 @@ import (
 
 // declarations has a name of every kind that a generator uses.
 const declarations = `vector a, c, u_0; unit b; scalar f, ρ; positive B; const ε; const vector k; position x; velocity v
-scalar F depends(x, v, t); tensor S[i,j] symmetric; tensor W[i,j] antisymmetric; tensor M[i,j]; function P
+scalar F depends(x, v, t); tensor S[i,j] symmetric; tensor W[i,j] antisymmetric; tensor M[i,j]; function P, Φ; flow u_0
 κ := b·∇b; lie(y, z) := y·∇z - z·∇y
 `
 
@@ -35,10 +35,11 @@ func (g *generator) pick(words ...string) string { return words[g.below(len(word
 var templates = [3][]string{
 	{"$1·$1", "$1·$1", "$1·$1×$1", "$0 $0", "tr($2)", "$2:$2", "$1^2", "$0^2", "$0/B", "$0/(2 + $1^2)", "$0/(f + a·c)", "$1[i] $1[i]",
 		"$2[i,j] $2[j,i]", "eps[i,j,k] $1[i] $2[j,k]", "det(M)", "∂∇·$1", "∂∇·$1", "∂∂∇²$0", "∂dt($0)", "∂pd($1[i], i)", "∂($1·∇)$0", "∂νdivv($1)",
-		"√|a + c|", "√|B b|", "√sqrt(1 + $0^2)", "√B^(3/2)", "√B^ε", "√exp(f - 2 ρ)", "√log(B a^2)", "√sin(k·x)^2", "√cos(k·x)", "√|f|", "√P($0)", "√1/|x|"},
+		"√|a + c|", "√|B b|", "√sqrt(1 + $0^2)", "√B^(3/2)", "√B^ε", "√exp(f - 2 ρ)", "√log(B a^2)", "√sin(k·x)^2", "√cos(k·x)", "√|f|", "√P($0)", "√1/|x|",
+		"∂d/dt $0", "∂(∂$0/∂t)", "tr(M^2)", "diff($0, ε)", "√Φ($0, ρ)", "√tanh(f)", "√sinh(ρ)", "√atan($0)", "√e^(ε f)", "a^T M c"},
 	{"$1×$1", "$1×$1", "$0 $1", "$0 $1", "$2·$1", "$1·$2", "$1/B", "$1/ρ^2", "($2[j,i] $1[j])·I", "∂∇$0", "∂∇×$1", "∂∇×$1", "∂∇·$2", "∂∂∇²$1", "∂dt($1)",
-		"∂($1·∇)$1", "∂($1×∇)×$1", "∂lie($1, $1)", "∂νgradv($0)", "∂νcurlv($1)", "∂κ"},
-	{"$1 $1", "$0 $2", "$2·$2", "transpose($2)", "$1×$2", "$2×$1", "∂∇$1", "∂∇$1", "∂∇×$2", "∂νgradv($1)"},
+		"∂($1·∇)$1", "∂($1×∇)×$1", "∂lie($1, $1)", "∂νgradv($0)", "∂νcurlv($1)", "∂κ", "∂Dt($1)", "∂rot $1", "M^-1 c", "diff($0, k)"},
+	{"$1 $1", "$0 $2", "$2·$2", "transpose($2)", "$1×$2", "$2×$1", "∂∇$1", "∂∇$1", "∂∇×$2", "∂νgradv($1)", "sym($2)", "skew($2)", "dev($2)", "cof(M)", "S^2", "$1⊗$1", "a c^T"},
 }
 
 // formula returns a formula in brackets, or a name, with about so many operations.
@@ -55,13 +56,14 @@ func (g *generator) formula(rank, size int) string {
 		return "(" + g.formula(rank, left) + g.pick(" + ", " - ", " + 2 ", " - 3/2 ") + g.formula(rank, size-1-left) + ")"
 	}
 	template := g.pick(templates[rank]...)
-	order := strings.Count(template, "∂")
+	bare := strings.TrimLeft(template, "∂√ν")
+	order := strings.Count(strings.TrimSuffix(template, bare), "∂")
 	if order > g.derivatives || g.rational && strings.Contains(template, "√") || g.spatial && strings.Contains(template, "ν") {
 		return g.formula(rank, size-1)
 	}
 	g.derivatives -= order
 	defer func() { g.derivatives += order }()
-	parts := strings.Split(strings.TrimLeft(template, "∂√ν"), "$")
+	parts := strings.Split(bare, "$")
 	text, left := parts[0], size-1
 	for i, part := range parts[1:] {
 		share := left
