@@ -47,6 +47,9 @@ func TestExamples(t *testing.T) {
 	}
 	for _, file := range files {
 		name := filepath.Base(file)
+		if filepath.Ext(name) == ".ipynb" {
+			continue // the command's tests run it in Jupyter
+		}
 		t.Run(name, func(t *testing.T) {
 			data, err := os.ReadFile(file)
 			if err != nil {

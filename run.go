@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -54,8 +53,6 @@ func (o Options) withDefaults() Options {
 	o.Command = cmp.Or(o.Command, Simplify)
 	o.Format = cmp.Or(o.Format, Text)
 	o.File = cmp.Or(o.File, "<input>")
-	o.Jobs = cmp.Or(o.Jobs, runtime.GOMAXPROCS(0))
-	o.Effort = cmp.Or(o.Effort, 1)
 	if o.Note == nil {
 		o.Note = func(string) {}
 	}
@@ -78,7 +75,7 @@ func (c Command) formats() []string {
 // validate checks that the options go together.
 func (o Options) validate() error {
 	formats := o.Command.formats()
-	negative := o.Jobs < 1 || o.Effort < 1 || o.MaxTerms < 0 || o.MaxBlock < 0 || o.Rank != nil && *o.Rank < 0
+	negative := o.Jobs < 0 || o.Effort < 0 || o.MaxTerms < 0 || o.MaxBlock < 0 || o.Rank != nil && *o.Rank < 0
 	switch {
 	case formats == nil:
 		return fmt.Errorf("unknown command %q", o.Command)
@@ -88,24 +85,15 @@ func (o Options) validate() error {
 		return fmt.Errorf("unknown dialect %q: use nabla, latex or vest", o.From)
 	case negative || o.Effort > 10000:
 		return errors.New("jobs, effort, rank and limits cannot be negative, and effort is at most 10000")
-	case o.Function != "" && styles[o.Format] < render.Python:
+	case o.Function != "" && report.StyleOf(string(o.Format)) < render.Python:
 		return errors.New("a function is written in the format python, c or fortran")
 	}
 	return nil
 }
 
-var styles = map[Format]render.Style{
-	ASCII:   render.ASCII,
-	Index:   render.Index,
-	LaTeX:   render.LaTeX,
-	Python:  render.Python,
-	C:       render.C,
-	Fortran: render.Fortran,
-}
-
 func (o Options) writer() *report.Writer {
 	return &report.Writer{
-		Style:    styles[o.Format],
+		Style:    report.StyleOf(string(o.Format)),
 		JSON:     o.Format == JSON,
 		Width:    o.Width,
 		Colour:   o.Colour,

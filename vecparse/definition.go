@@ -15,7 +15,7 @@ import (
 // Defined returns the count of a definition's parameters, or false if the name is no definition of the user's.
 func (s *Scope) Defined(name string) (parameters int, ok bool) {
 	switch m := s.names[name]; {
-	case m == nil || m.symbol != nil || m.inferred || name == "%":
+	case m == nil || m.symbol != nil || m.inferred || name == "%" || s.mention(m, s.retired) != nil:
 		return 0, false
 	case m.macro != nil:
 		return len(m.macro.params), true

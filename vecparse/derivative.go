@@ -124,6 +124,9 @@ func (c call) material() value {
 	case c.scope.flow == nil || v.e == nil:
 		return rate
 	}
+	if name := c.scope.Retired(c.scope.flow.value); name != "" {
+		c.fail(c.node, "the flow rests on an earlier meaning of %s; state it again, as in flow u", name)
+	}
 	carried := einstein.Dot(c.scope.flow.value, einstein.Derive(v.e, einstein.X), 1)
 	return value{e: einstein.Add(v.e.Rank(), rate.e, carried), names: v.names}
 }

@@ -87,6 +87,7 @@ func (l *lowering) meaning(n *node, name string) *meaning {
 	if m == nil || (n.kind == callNode) != (m.macro != nil || m.symbol != nil && m.symbol.Kind() == einstein.Function) {
 		l.fail(n, "%s is not defined: the statement that should define it failed", name)
 	}
+	l.refuseRetired(n, name, m)
 	return m
 }
 

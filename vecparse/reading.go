@@ -13,16 +13,60 @@ import (
 func (s *Statement) Reading(ctx context.Context, side int) (text string, err error) {
 	defer fault.Catch(&err)
 	l := s.again(ctx)
+	l.watch()
+	l.lower(s.trees[side], nil)
+	return l.bracketer().show(s.trees[side]), nil
+}
+
+// longestRead is the size in bytes beyond which a statement does not say how it was read.
+const longestRead = 4000
+
+// watch makes a lowering note what a bracketer needs.
+func (l *lowering) watch() {
 	l.took = map[*node][]*node{}
 	l.dotted = map[*node]joint{}
-	l.lower(s.trees[side], nil)
+	l.work.consume = false
+	l.work.jobs = 0
+}
+
+// read fills in how a statement was read, once it is lowered.
+func (s *Statement) read(l *lowering) {
+	b := l.bracketer()
+	b.light = true
+	s.brackets = &b
+	var sides []string
+	for _, tree := range s.trees {
+		sides = append(sides, b.show(tree))
+	}
+	switch parsed := s.parsed; {
+	case parsed.kind == Formula || parsed.kind == Assumption:
+		s.Read = strings.Join(sides, " = ")
+	case parsed.kind == Definition && parsed.params == nil:
+		head := parsed.head.text
+		if parsed.head.indices != nil {
+			head += "[" + spellIndices(parsed.head.indices, ",", b.chart) + "]"
+		}
+		s.Read = head + " := " + strings.Join(sides, " = ")
+	case parsed.kind == Solve:
+		var equations []string
+		for pair := range slices.Chunk(sides, 2) {
+			equations = append(equations, pair[0]+" = "+pair[1])
+		}
+		s.Read = strings.Join(equations, ", ")
+	case parsed.kind == Definition:
+		// How its body is read turns on the ranks of the arguments, so no bracket is added.
+		s.Read = s.Source()
+	}
+}
+
+func (l *lowering) bracketer() bracketer {
 	b := bracketer{took: l.took, moved: map[*node]bool{}, chart: l.scope.chart, dotted: l.dotted}
 	for _, factors := range l.took {
 		for _, f := range factors {
 			b.moved[f] = true
 		}
 	}
-	return b.show(s.trees[side]), nil
+	return b
 }
 
 // A bracketer writes a tree. It knows which operands took the factors that followed them.
@@ -31,6 +75,28 @@ type bracketer struct {
 	moved  map[*node]bool
 	chart  *chart.Chart
 	dotted map[*node]joint
+	light  bool  // whether terms and powers go without brackets
+	from   int32 // the signs and factors before this offset are left out
+}
+
+// term writes a term of a sum, or what follows a minus sign.
+func (b bracketer) term(n *node) string {
+	inner := n
+	for inner.kind == groupNode {
+		inner = inner.kids[0]
+	}
+	if b.light && b.took[n] == nil && inner.kind != sumNode && leftmost(inner).kind != negativeNode {
+		return b.show(n)
+	}
+	return b.operand(n)
+}
+
+// factor writes a factor of a product.
+func (b bracketer) factor(n *node) string {
+	if b.light && b.took[n] == nil && n.kind == powerNode {
+		return b.show(n)
+	}
+	return b.operand(n)
 }
 
 // operand writes n, in brackets unless it is a single word or call.
@@ -57,7 +123,7 @@ func hasHole(n *node) bool {
 func (b bracketer) factors(list []*node) string {
 	var text strings.Builder
 	for _, f := range list {
-		switch operand := b.operand(f); {
+		switch operand := b.factor(f); {
 		case f.inverse:
 			text.WriteString("/" + operand)
 		case text.Len() > 0 && strings.IndexAny(operand, ".0123456789") == 0:
@@ -81,7 +147,10 @@ func (b bracketer) show(n *node) string {
 	case groupNode:
 		return b.show(n.kids[0])
 	case negativeNode:
-		return "-" + b.operand(n.kids[0])
+		if n.start < b.from {
+			return b.show(n.kids[0])
+		}
+		return "-" + b.term(n.kids[0])
 	case sumNode:
 		for i, kid := range n.kids {
 			if kid.inverse {
@@ -89,7 +158,11 @@ func (b bracketer) show(n *node) string {
 			} else if i > 0 {
 				args = append(args, "+")
 			}
-			args = append(args, b.operand(kid))
+			if i == 0 && b.light && kid.kind != groupNode && !kid.inverse {
+				args = append(args, b.show(kid))
+			} else {
+				args = append(args, b.term(kid))
+			}
 		}
 		return strings.Join(args, " ")
 	case productNode:
@@ -98,9 +171,15 @@ func (b bracketer) show(n *node) string {
 		}
 		var kept []*node
 		for _, kid := range n.kids {
-			if !b.moved[kid] {
+			if !b.moved[kid] && kid.end > b.from {
 				kept = append(kept, kid)
 			}
+		}
+		if b.light && len(kept) == 1 && !kept[0].inverse {
+			return b.term(kept[0])
+		}
+		if b.light && kept[0].kind == negativeNode && kept[0].start >= b.from && b.took[kept[0]] == nil {
+			return "-" + strings.TrimSpace(b.factors(slices.Concat(kept[0].kids, kept[1:])))
 		}
 		return strings.TrimSpace(b.factors(kept))
 	case powerNode:
@@ -157,7 +236,7 @@ func (b bracketer) matrixProduct(n *node) string {
 			factor = " " + b.operand(row)
 		}
 		switch {
-		case b.moved[kid]:
+		case b.moved[kid] || kid.end <= b.from:
 		case b.dotted[kid]&byDot != 0:
 			text = "((" + strings.TrimSpace(text) + ")·" + strings.TrimSpace(factor) + ")"
 		default:

@@ -14,6 +14,7 @@ type Term struct {
 	Side    int
 	Written string    // with "+ " or "- " before it
 	Text    string    // without its sign and its leading numbers
+	Read    string    // Text as it was read, if the statement says that
 	Coef    exact.Rat // the sign and those numbers
 	Plain   bool      // whether Text has no other number among its factors
 	Nested  bool      // whether it is inside a bracket or a call
@@ -56,6 +57,11 @@ func (s *Statement) Terms(side int) []Term {
 			t.Coef, start = t.Coef.Neg(), first.kids[0].start
 		}
 		t.Text = s.script.file.Quote(int(start), int(n.end))
+		if s.brackets != nil {
+			b := *s.brackets
+			b.from = start
+			t.Read = b.show(n)
+		}
 		text, minus := strings.CutPrefix(s.script.file.Quote(int(n.start), int(n.end)), "-")
 		if t.Written = "+ " + strings.TrimSpace(text); minus != n.inverse {
 			t.Written = "-" + t.Written[1:]

@@ -39,8 +39,9 @@ type macro struct {
 
 // A Scope holds the names of a workspace. It is not safe for concurrent use.
 type Scope struct {
-	names map[string]*meaning
-	held  map[*einstein.Symbol]bool // used by a definition or an assumption
+	names   map[string]*meaning
+	held    map[*einstein.Symbol]bool // used by a definition or an assumption
+	retired map[*einstein.Symbol]bool // nil unless revision is allowed
 	space
 	flow         *meaning
 	primed       map[*einstein.Symbol]*einstein.Symbol // each field at the second position
@@ -93,6 +94,7 @@ func (s *Scope) Clone() *Scope {
 	clone := *s
 	clone.names = maps.Clone(s.names)
 	clone.held = maps.Clone(s.held)
+	clone.retired = maps.Clone(s.retired)
 	clone.primed = maps.Clone(s.primed)
 	return &clone
 }
@@ -209,7 +211,9 @@ func (s *Scope) bind(name string, m *meaning, at source.Pos) {
 		if m.symbol != nil && old.text == m.text {
 			return
 		}
-		if s.held[old.symbol] {
+		if s.mayRetire(old.symbol, m) {
+			s.retired[old.symbol] = true
+		} else if s.held[old.symbol] {
 			at.Raise("%s is already `%s`, and a definition or an assumption uses it; choose another name, or use subs(E, %[1]s = ...)", name, old.text)
 		}
 		delete(s.names, "%")

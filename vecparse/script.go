@@ -19,6 +19,7 @@ type Options struct {
 	Objects          bool // a bare statement is a list of objects, as after the word identities
 	Document         bool // a lone new name on the left of = is defined; reading goes on after an error
 	Manuscript       bool // a plain letter is a scalar wherever its use allows that
+	Read             bool // each statement says how it was read
 	Jobs             int  // threads for long sums
 
 	// Vanishes decides whether a formula is zero, and Gyroaverage computes that operator.
@@ -192,11 +193,16 @@ type Statement struct {
 	Unknowns []*einstein.Symbol
 	// Remarks say what else was taken for granted, where no statement could.
 	Remarks []string
+	// Read is the statement with the brackets that show how it was read, if the options ask for that.
+	Read string
+	// Uses has the statement of each definition that it names, if the scope allows revision.
+	Uses map[string]string
 
 	script   *Script
 	parsed   *statement
 	trees    []*node
-	consumed bool // the trees are no longer whole
+	brackets *bracketer // set if it says how it was read
+	consumed bool       // the trees are no longer whole
 	end      int
 }
 
@@ -220,8 +226,18 @@ func (s *Script) Next(ctx context.Context) (*Statement, error) {
 			if l.work.consume, l.work.words = parsed.kind == Formula, make([]word, parsed.words); !parsed.calls {
 				l.work.jobs = max(s.options.Jobs, 1)
 			}
+			if s.scope.retired != nil && parsed.kind != Formula {
+				out.Uses = s.scope.uses(parsed.sides)
+			}
+			read := s.options.Read && parsed.end-parsed.start <= longestRead
+			if read {
+				l.watch()
+			}
 			s.lower(l, parsed, out)
 			out.consumed = l.work.consumed
+			if read {
+				out.read(l)
+			}
 		})
 	}
 	if err == nil && s.survey != nil && (parsed.kind != Formula && parsed.kind != Identities) {
@@ -419,3 +435,6 @@ func (s *Statement) Quote(side int) string {
 
 // SidePos returns where a side starts.
 func (s *Statement) SidePos(side int) source.Pos { return s.script.file.At(int(s.trees[side].start)) }
+
+// Written returns the statement as the user wrote it, cut short if it is long.
+func (s *Statement) Written() string { return s.script.file.Quote(s.parsed.start, s.end) }

@@ -158,11 +158,22 @@ func (c call) ansatz() value {
 // Solved puts values in the place of some unknowns, in every definition. The names that were sought
 // get the given formulas, which are equal to that.
 func (s *Scope) Solved(env einstein.Env, values map[*einstein.Symbol]*einstein.Expr, sought map[string]*einstein.Expr) {
+	solved := map[*einstein.Symbol]bool{}
+	for symbol := range values {
+		solved[symbol] = true
+	}
+	nameOf := map[*meaning]string{}
+	for name := range sought {
+		nameOf[s.lookup(name)] = name
+	}
 	changed := map[*meaning]*meaning{}
 	var change func(m *meaning) *meaning
 	change = func(m *meaning) *meaning {
 		if changed[m] != nil {
 			return changed[m]
+		}
+		if s.mention(m, solved) == nil && sought[nameOf[m]] == nil {
+			return m
 		}
 		next := *m
 		changed[m] = &next

@@ -15,7 +15,8 @@ import (
 // A space is what a scope knows of coordinates and explicit fields. Its maps are never changed, but replaced.
 type space struct {
 	chart       *chart.Chart
-	former      []*chart.Chart // those that stored formulas may still be in
+	former      []*chart.Chart     // those that stored formulas may still be in
+	measures    []*einstein.Symbol // those in the scale factors and the maps of all these
 	time        *einstein.Symbol
 	coordinates map[string]*meaning // the names that the chart and the time bring
 	everywhere  bool                // whether those hold outside a let
@@ -102,6 +103,9 @@ func (s *Scope) Explicit(env einstein.Env, e *einstein.Expr, except ...*einstein
 		lets := maps.Clone(s.lets)
 		maps.DeleteFunc(lets, func(field *einstein.Symbol, _ *einstein.Expr) bool { return slices.Contains(except, field) })
 		e = env.Substitute(e, lets)
+		if name := s.Retired(e); name != "" {
+			fault.Raisef("a let rests on an earlier meaning of %s; run it again", name)
+		}
 	}
 	if len(s.former) == 0 {
 		return e
@@ -159,6 +163,7 @@ func (l *lowering) defineChart(parsed *statement) {
 			l.fail(n, "this must be a real function of the coordinates, and of constants")
 		}
 		l.scope.hold(e)
+		l.scope.measures = slices.Concat(l.scope.measures, e.Symbols())
 		formulas = append(formulas, e)
 	}
 	switch {

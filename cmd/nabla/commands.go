@@ -51,6 +51,7 @@ passed; 3 a check was undecided and none false; 130 interrupted.`,
   nabla components "let B = [-y, x, 0]; curl B"`),
 		s.command(nabla.Tensor, "tensor", "Run index notation on explicit tensors", `  nabla tensor "[|1, 2, 3|]~i . [|10, 20, 30|]_i"
   nabla tensor -f examples/schwarzschild.ten`),
+		s.kernelCommand(),
 	)
 	return root
 }

@@ -25,9 +25,9 @@ var layers = []string{
 	"internal/engine",
 	"internal/code internal/review",
 	"internal/report",
-	". internal/workloads",
-	"internal/prompt",
-	"cmd/nabla internal/compare internal/release",
+	". internal/workloads internal/dialogue",
+	"internal/prompt internal/kernel internal/page",
+	"cmd/nabla internal/page/wasm internal/compare internal/release",
 }
 
 // apart lists what a package may not import although it comes earlier.
@@ -37,9 +37,12 @@ var apart = map[string]string{
 	// Only renderers write formulas.
 	"internal/engine": "internal/render",
 	// Front ends go through the engine.
-	".":               "vecparse einstein canon checkzero identities",
-	"internal/prompt": "einstein canon checkzero identities",
-	"cmd/nabla":       "vecparse einstein canon checkzero identities internal/engine",
+	".":                 "vecparse einstein canon checkzero identities",
+	"internal/dialogue": "einstein canon checkzero identities",
+	"internal/prompt":   "vecparse einstein canon checkzero identities",
+	"internal/kernel":   "vecparse einstein canon checkzero identities",
+	"internal/page":     "einstein canon checkzero identities",
+	"cmd/nabla":         "vecparse einstein canon checkzero identities internal/engine",
 }
 
 func TestImportsFollowTheLayers(t *testing.T) {

@@ -46,7 +46,7 @@ type usageError struct{ error }
 // protectFormulas moves an argument such as "-a×b" behind a --, so that it is not taken for a flag.
 func protectFormulas(root *cobra.Command, args []string) []string {
 	command, _, err := root.Find(args[:min(1, len(args))])
-	if err != nil || command == root || command.RunE == nil || slices.Contains(args, "--") {
+	if err != nil || command == root || command.RunE == nil || command.HasSubCommands() || slices.Contains(args, "--") {
 		return args
 	}
 	var kept, formulas []string

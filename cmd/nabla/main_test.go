@@ -80,7 +80,7 @@ func TestDocs(t *testing.T) {
 func TestHelpExamplesRun(t *testing.T) {
 	root := new(session).commands()
 	for _, command := range append(root.Commands(), root) {
-		for _, line := range strings.Split(command.Example, "\n") {
+		for _, line := range strings.FieldsFunc(command.Example, func(r rune) bool { return r == '\n' }) {
 			if out := run(t, line); out == "" || regexp.MustCompile(`(?m)^(nabla:|<arg>|false|undecided)`).MatchString(out) {
 				t.Errorf("%s\n%s", line, out)
 			}

@@ -16,26 +16,81 @@ type assumptions struct {
 	equations [][2]*einstein.Expr
 	model     checkzero.Model
 	rules     canon.Rules
-	charted   bool // some are about coordinates, and are in the equations alone
+	charted   bool      // some are about coordinates, and are in the equations alone
+	stated    []*stated // what the others were made from
+}
+
+// A stated is one statement's equations, as they were given.
+type stated struct {
+	text      string // empty for those of a declaration
+	equations [][2]*einstein.Expr
+	cell      *cell
 }
 
 func (a assumptions) empty() bool { return len(a.equations) == 0 }
 
 // assume takes in all the equations of a chain, or none.
 func (s solver) assume(statement *vecparse.Statement) {
-	given := s.given
+	next := &stated{text: statement.Written(), cell: s.notebook.running}
 	last := len(statement.Sides) - 1
-	for i, left := range statement.Sides[:last] {
-		statement.SidePos(i).Do(func() { given = s.with(given, left, statement.Sides[last]) })
+	for _, left := range statement.Sides[:last] {
+		next.equations = append(next.equations, [2]*einstein.Expr{left, statement.Sides[last]})
 	}
-	s.given = given
+	add := func(given assumptions) {
+		for i, sides := range next.equations {
+			statement.SidePos(i).Do(func() { given = s.with(given, sides[0], sides[1]) })
+		}
+		given.stated = append(slices.Clip(given.stated), next)
+		s.given = given
+	}
+	if rival := s.rival(next); rival != nil {
+		s.assumeBeside(rival, add)
+	} else {
+		add(s.given)
+	}
 }
 
 // assumeZero takes in what a declaration says is zero.
 func (s solver) assumeZero(list []*einstein.Expr) {
 	for _, e := range list {
-		s.given = s.with(s.given, e, einstein.Zero(e.Rank()))
+		s.given = s.withAll(s.given, &stated{equations: [][2]*einstein.Expr{{e, einstein.Zero(e.Rank())}}})
 	}
+}
+
+func (s solver) withAll(a assumptions, more *stated) assumptions {
+	for _, sides := range more.equations {
+		a = s.with(a, sides[0], sides[1])
+	}
+	a.stated = append(slices.Clip(a.stated), more)
+	return a
+}
+
+// without returns the assumptions as they would be had some never been stated.
+func (s solver) without(dropped func(*stated) bool) assumptions {
+	if !slices.ContainsFunc(s.given.stated, dropped) {
+		return s.given
+	}
+	quiet := *s.Options
+	quiet.Note = func(Note) {}
+	s.Options = &quiet
+	var rest assumptions
+	for _, old := range s.given.stated {
+		if !dropped(old) {
+			rest = s.withAll(rest, old)
+		}
+	}
+	return rest
+}
+
+// Assumed returns the assumptions in force, as they were written.
+func (s *Session) Assumed() []string {
+	var texts []string
+	for _, a := range s.given.stated {
+		if a.text != "" && !slices.Contains(texts, a.text) {
+			texts = append(texts, a.text)
+		}
+	}
+	return texts
 }
 
 // with returns some assumptions and one more.

@@ -76,6 +76,8 @@ func (r *runner) replay(statement *vecparse.Statement, a vecparse.Alternative) (
 	fork := &runner{Session: &Session{table: r.table, given: r.start, coords: r.coords}, Options: r.Options, ctx: r.ctx, document: r.document}
 	fork.Note = func(Note) {}
 	fork.Searching = nil
+	fork.Read = nil
+	fork.notebook.cells = r.notebook.cells
 	fork.MaxTerms = min(maxSearched, cmp.Or(r.MaxTerms, maxSearched))
 	_ = fault.Try(func() {
 		scope, script, err := statement.Replay(r.ctx, a, fork.reading())

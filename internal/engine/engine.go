@@ -1,13 +1,15 @@
 // Package engine runs the statements of a script, and yields typed results.
 //
-// It is all that a front end needs: the library, the command line and the prompt differ only in how
+// It is all that a front end needs: the library, the prompt, the kernel and the page differ only in how
 // they hand it a script, and in what they ask package report to make of a result. Nothing here
 // writes a formula as text, and nothing reads a note back.
 package engine
 
 import (
+	"cmp"
 	"context"
 	"iter"
+	"runtime"
 
 	"github.com/nabla/nabla/canon"
 	"github.com/nabla/nabla/internal/components"
@@ -73,19 +75,33 @@ type Options struct {
 	Progress func(line int)
 	// Searching, if set, is told how far a search has come.
 	Searching func(done, blocks, terms int)
+	// Read, if set, is told of each statement once it is read, and before its result.
+	Read func(Statement)
 	// Record, if set, receives in plain nabla each statement that ran, and each that was taken for granted.
 	Record func(statement string)
 }
 
+// A Statement says how a piece of a script was read.
+type Statement struct {
+	Line, LastLine int
+	Kind           vecparse.Kind
+	// Read is in plain nabla, with brackets that show the reading. It is empty for a declaration, and if it is long.
+	Read string
+	// Names is the session's scope, which later statements change.
+	Names       *vecparse.Scope
+	LetterForms map[string]string
+}
+
 // A Session holds what scripts have declared, defined and assumed. It is for one goroutine at a time.
 type Session struct {
-	scope   *vecparse.Scope
-	table   *canon.Table
-	given   assumptions
-	macros  latex.Macros
-	named   *components.System // see solver.system
-	coords  string             // the option that was last carried out
-	tensors tensor.Session
+	scope    *vecparse.Scope
+	table    *canon.Table
+	given    assumptions
+	macros   latex.Macros
+	named    *components.System // see solver.system
+	coords   string             // the option that was last carried out
+	tensors  tensor.Session
+	notebook notebook
 }
 
 // New returns an empty session.
@@ -105,6 +121,9 @@ func (s *Session) Describe(name string) string { return s.scope.Describe(name) }
 func (s *Session) Run(ctx context.Context, script string, options Options) iter.Seq2[*Result, error] {
 	return func(yield func(*Result, error) bool) {
 		r := &runner{Session: s, Options: options, ctx: ctx, yield: yield}
+		r.Command = cmp.Or(r.Command, Simplify)
+		r.Jobs = cmp.Or(r.Jobs, runtime.GOMAXPROCS(0))
+		r.Effort = cmp.Or(r.Effort, 1)
 		if err := r.script(script); err != nil && !r.stopped {
 			yield(nil, err)
 		}

@@ -107,7 +107,7 @@ func (h *hinter) coefficients(terms []vecparse.Term, nested bool) {
 		if factor.IsOne() || t.Whole && (factor.IsZero() || len(h.found) > 0) {
 			continue
 		}
-		hint := Hint{Kind: Multiply, Term: t.Text, Factor: factor}
+		hint := Hint{Kind: Multiply, Term: t.Text, Read: t.Read, Factor: factor}
 		if len(h.statement.Sides) > 1 {
 			hint.Side = LeftSide + Side(t.Side-h.step+1)
 		}

@@ -131,6 +131,7 @@ const (
 type Hint struct {
 	Kind   HintKind
 	Term   string // as the user wrote it
+	Read   string // the Term as it was read, if readings are asked for
 	Side   Side
 	Factor exact.Rat
 	Names  []string
@@ -197,6 +198,16 @@ const (
 	NotZero                      // the Names are taken to be so, as they multiply all of an assumption
 	ReadAlone                    // an equation is true with the Statements, although the rest of the script suggests others
 	Stopped                      // a search was, so the best form so far is given
+
+	// The rest are about the cells of a notebook.
+	LastRunHolds // as this one failed
+	Deleted      // the Statements no longer hold, as their cell is gone
+	Dropped      // the Statements, which assume something of a field that has changed
+	Unusable     // the Names are defined with a field that has changed
+	Outdated     // Statements[0] has the value that Names[0] had before
+	Later        // the Statements hold, although they are from later cells
+	Beside       // an assumption is added to Statements[0], which has the same left side
+	Replaced     // an assumption takes the place of Statements[0]
 )
 
 // A Note is a remark that is not a result.

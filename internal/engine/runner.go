@@ -83,6 +83,7 @@ func (r *runner) reading() vecparse.Options {
 		StrictIfDeclared: r.StrictIfDeclared,
 		Objects:          r.Command == ListIdentities,
 		Document:         r.document,
+		Read:             r.Read != nil,
 		Jobs:             r.Jobs,
 		Vanishes:         r.vanishes,
 		Expand:           r.expand,
@@ -168,6 +169,7 @@ func (r *runner) next(script *vecparse.Script) (*Result, error) {
 	if err != nil && r.isEquation(statement) && !fault.IsLimit(err) && r.holdsAlone(statement) {
 		result, err = &Result{Check: &Check{Result: checkzero.Result{Verdict: checkzero.True}, Document: r.document}}, nil
 	} else if err == nil {
+		r.tell(statement)
 		if r.Progress != nil {
 			r.Progress(statement.Pos.Line())
 		}
@@ -181,6 +183,7 @@ func (r *runner) next(script *vecparse.Script) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.notebook.ran(statement)
 	if result != nil {
 		result.Pos = statement.Pos
 		result.Names = r.scope
@@ -190,6 +193,22 @@ func (r *runner) next(script *vecparse.Script) (*Result, error) {
 		r.tally.Given++
 	}
 	return result, nil
+}
+
+// tell says how a statement was read, if that is asked for.
+func (r *runner) tell(statement *vecparse.Statement) {
+	if r.Read == nil {
+		return
+	}
+	line := statement.Pos.Line()
+	r.Read(Statement{
+		Line:        line,
+		LastLine:    max(line, statement.Pos.File.At(max(statement.End()-1, 0)).Line()),
+		Kind:        statement.Kind,
+		Read:        statement.Read,
+		Names:       r.scope,
+		LetterForms: r.macros.LetterForms(),
+	})
 }
 
 func (r *runner) record(statement *vecparse.Statement, ran bool) {
@@ -206,6 +225,7 @@ func (r *runner) record(statement *vecparse.Statement, ran bool) {
 
 func (r *runner) execute(s solver, statement *vecparse.Statement) *Result {
 	fault.Poll(r.ctx)
+	s.dropRetired()
 	switch statement.Kind {
 	case vecparse.Declaration:
 		s.assumeZero(statement.Sides)

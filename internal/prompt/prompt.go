@@ -1,7 +1,4 @@
 // Package prompt is nabla on a terminal: the interactive prompt, the spinner, and the look of errors.
-//
-// The prompt is a loop around one Workspace. It keeps the text of each entry that ran, so that :save
-// can write a script which does the same again.
 package prompt
 
 import (
@@ -18,6 +15,10 @@ import (
 	"github.com/peterh/liner"
 
 	"github.com/nabla/nabla"
+	"github.com/nabla/nabla/internal/dialogue"
+	"github.com/nabla/nabla/internal/engine"
+	"github.com/nabla/nabla/internal/report"
+	"github.com/nabla/nabla/internal/source"
 )
 
 const help = `Type a formula to simplify it, or an equation to check it:
@@ -26,32 +27,45 @@ const help = `Type a formula to simplify it, or an equation to check it:
   b.grad b = -b x curl b
 % is the last result. An open bracket continues the line. Tab completes names,
 and turns \nabla, \times and \rho into their symbols. Ctrl-C stops a statement.
-  :help NAME     describe a name; :help functions lists the built-in ones
-  :names         list what is declared and defined
-  :format NAME   write results as text, ascii, index, latex or json
-  :load FILE     run a script here
-  :save FILE     write a script that replays this work; :save! overwrites
   :quit          leave; so does Ctrl-D`
 
 // Report writes an error, with the place that it points to.
 func Report(w io.Writer, err error) {
-	var placed *nabla.Error
-	if errors.As(err, &placed) {
-		fmt.Fprintf(w, "%v\n  %s\n", placed, strings.ReplaceAll(placed.Excerpt, "\n", "\n  "))
-	} else {
-		fmt.Fprintf(w, "nabla: %v\n", err)
+	var public *nabla.Error
+	if errors.As(err, &public) {
+		err = (*source.Error)(public)
 	}
+	fmt.Fprintln(w, report.Error(err))
 }
 
-type prompt struct {
-	ctx         context.Context
+// A screen shows a dialogue on the terminal.
+type screen struct {
 	out, errors io.Writer
 	options     nabla.Options
 	progress    *Progress
-	workspace   *nabla.Workspace
-	replay      []string
-	guard       Guard
-	saved       []os.FileInfo // the files that this prompt has written
+	interrupt   context.Context // of the entry in hand
+}
+
+func (s *screen) Result(ctx context.Context, result *engine.Result, writer *report.Writer) error {
+	writer.Width = s.options.Width
+	writer.Colour = s.options.Colour
+	written, err := writer.Report(ctx, result)
+	if s.progress.Clear(); err != nil {
+		return err
+	}
+	return written.Write(ctx, s.out)
+}
+
+func (s *screen) Text(text string) { fmt.Fprintln(s.out, text) }
+
+func (s *screen) Note(text string) { s.options.Note(text) }
+
+func (s *screen) Error(err error) {
+	if s.progress.Clear(); s.interrupt.Err() != nil {
+		fmt.Fprintln(s.errors, "interrupted")
+	} else {
+		Report(s.errors, err)
+	}
 }
 
 // A Guard gives the work on one entry a context, which may end it early.
@@ -59,14 +73,23 @@ type Guard func(context.Context) (context.Context, context.CancelFunc)
 
 // Run talks to the user on the terminal until they leave.
 func Run(ctx context.Context, out, errs io.Writer, options nabla.Options, progress *Progress, guard Guard) error {
-	p := &prompt{ctx: ctx, out: out, errors: errs, options: options, progress: progress, workspace: nabla.New(), guard: guard}
-	p.options.Record = func(statement string) { p.replay = append(p.replay, statement) }
+	s := &screen{out: out, errors: errs, options: options, progress: progress}
+	talk := dialogue.New(s, help, engine.Options{Progress: options.Progress, Searching: options.Searching})
+	enter := func(entry string) {
+		interrupt, stop := signal.NotifyContext(ctx, os.Interrupt)
+		defer stop()
+		guarded, release := guard(interrupt)
+		defer release()
+		defer progress.Clear()
+		s.interrupt = interrupt
+		talk.Enter(guarded, "<prompt>", entry)
+	}
 	editor := liner.NewLiner()
 	defer editor.Close()
 	editor.SetCtrlCAborts(true)
 	editor.SetMultiLineMode(true)
 	editor.SetTabCompletionStyle(liner.TabPrints)
-	editor.SetWordCompleter(p.complete)
+	editor.SetWordCompleter(talk.Complete)
 	history := historyFile()
 	if file, err := os.Open(history); err == nil {
 		_, _ = editor.ReadHistory(file) // a damaged history is only a shorter one
@@ -86,7 +109,7 @@ func Run(ctx context.Context, out, errs io.Writer, options nabla.Options, progre
 			return err
 		}
 		// An empty line ends an entry even if a bracket is open, which shows the error.
-		if entry += line; strings.TrimSpace(line) != "" && !strings.HasPrefix(entry, ":") && unfinished(entry) {
+		if entry += line; strings.TrimSpace(line) != "" && dialogue.Unfinished(entry) {
 			entry += "\n  "
 			continue
 		}
@@ -97,16 +120,13 @@ func Run(ctx context.Context, out, errs io.Writer, options nabla.Options, progre
 				history = ""
 			}
 		}
-		if slices.Contains([]string{"help", "quit", "exit"}, entry) && p.workspace.Describe(entry) == "" {
+		if slices.Contains([]string{"help", "quit", "exit"}, entry) && !talk.Has(entry) {
 			entry = ":" + entry
 		}
-		if entry == ":quit" || entry == ":q" || entry == ":exit" {
+		if dialogue.IsQuit(entry) {
 			return nil
-		} else if strings.HasPrefix(entry, ":") {
-			p.command(entry)
-		} else {
-			p.run("<prompt>", entry)
 		}
+		enter(entry)
 		entry = ""
 	}
 }
@@ -140,24 +160,4 @@ func saveHistory(editor *liner.State, name string) error {
 		return err
 	}
 	return os.WriteFile(name, []byte(text.String()), 0o600)
-}
-
-func (p *prompt) run(name, script string) {
-	interrupt, stop := signal.NotifyContext(p.ctx, os.Interrupt)
-	defer stop()
-	ctx, release := p.guard(interrupt)
-	defer release()
-	defer p.progress.Clear()
-	p.options.File = name
-	for result, err := range p.workspace.Run(ctx, script, p.options) {
-		if p.progress.Clear(); err == nil {
-			_, err = result.WriteTo(p.out)
-		}
-		if err != nil && interrupt.Err() != nil {
-			fmt.Fprintln(p.errors, "interrupted")
-			return
-		} else if err != nil {
-			Report(p.errors, err)
-		}
-	}
 }

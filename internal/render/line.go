@@ -3,6 +3,7 @@ package render
 import (
 	"bytes"
 	"iter"
+	"math"
 	"strings"
 	"unicode"
 
@@ -38,6 +39,9 @@ func (p *Printer) width(term []byte) int {
 
 // lineWidth returns the columns that a line may take.
 func (p *Printer) lineWidth() int {
+	if p.Unbroken {
+		return math.MaxInt
+	}
 	if p.Style == LaTeX {
 		return latexWidth
 	}

@@ -16,10 +16,11 @@ import (
 // A Printer writes sums. Failures are raised, as those of its Calc are.
 type Printer struct {
 	Notation
-	Indices []string // names for the free slots, in alphabetical order; nil for the usual ones
-	Width   int      // if set, lines are broken between terms to fit
-	Colour  bool     // each pair of dummy indices gets a terminal colour
-	NoBars  bool     // an absolute value is written abs(x)
+	Indices  []string // names for the free slots, in alphabetical order; nil for the usual ones
+	Width    int      // if set, lines are broken between terms to fit
+	Unbroken bool     // LaTeX stays on one line
+	Colour   bool     // each pair of dummy indices gets a terminal colour
+	NoBars   bool     // an absolute value is written abs(x)
 	// For code: names that stand for positive powers of atoms, and the names of declared functions.
 	Aliases  map[canon.Power]string
 	Function func(f *einstein.Symbol, primes int) string

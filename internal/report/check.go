@@ -41,6 +41,7 @@ func (p page) check(check *engine.Check) {
 		p.linef("  %s", check.Reason)
 	}
 	for _, hint := range check.Hints {
+		hint.Term = p.quoted(hint.Read, hint.Term)
 		text := "true if " + mend(hint)
 		p.record.Hints = append(p.record.Hints, text)
 		p.linef("  %s", text)
@@ -54,6 +55,8 @@ func (p page) difference(check *engine.Check) {
 	name := "left - right"
 	if check.Bare {
 		name = "the formula"
+	} else if p.typeset {
+		name = "left" + p.math("{}-{}") + "right"
 	}
 	switch d := check.Difference; {
 	case d.Array != nil:
@@ -61,21 +64,21 @@ func (p page) difference(check *engine.Check) {
 		p.linef("  %s = %s", name, p.record.Difference)
 	case d.Integrals != nil:
 		p.record.Difference = p.written(p.printer(), d.Integrals)
-		p.linef("  %s = %s", name, p.written(p.screen(), d.Integrals))
+		p.linef("  %s = %s", name, p.math(p.written(p.screen(), d.Integrals)))
 	case d.Components != nil:
 		words := einstein.NewDense[string](d.Components.Shape)
 		for i, s := range d.Components.Data {
 			words.Data[i] = p.printer().String(p.c, s)
 		}
 		p.record.Difference = einstein.Literal(words, "[", "]")
-		p.linef("  %s = %s", name, p.record.Difference)
+		p.linef("  %s = %s", name, p.math(p.record.Difference))
 	case d.Sum == nil:
 		p.linef("  %s is too long to expand", name)
 	case d.Sum.Len() > engine.LongDifference:
 		p.linef("  %s has %d terms; `nabla simplify` prints them", name, d.Sum.Len())
 	default:
 		p.record.Difference = p.printer().String(p.c, d.Sum)
-		p.linef("  %s = %s", name, p.screen().String(p.c, d.Sum))
+		p.linef("  %s = %s", name, p.math(p.screen().String(p.c, d.Sum)))
 	}
 }
 
@@ -88,7 +91,8 @@ func (p page) point(found checkzero.Result) {
 	var values []string
 	remark := ""
 	for _, v := range found.Point {
-		values = append(values, v.Name+" = "+v.Value)
+		equation := v.Name + " = " + v.Value
+		values = append(values, p.quoted(equation, equation))
 		p.record.Point = append(p.record.Point, pointItem(v))
 		if strings.HasPrefix(v.Name, "∂") {
 			remark = " (other derivatives to this order are 0)"
@@ -98,11 +102,12 @@ func (p page) point(found checkzero.Result) {
 		values = append(values[:maxValues], "… (--format json has them all)")
 		remark = ""
 	}
+	value := p.quoted(found.Value, found.Value)
 	if len(values) == 0 {
-		p.linef("  which is %s", found.Value)
+		p.linef("  which is %s", value)
 		return
 	}
-	p.linef("  which is %s at %s%s", found.Value, strings.Join(values, ", "), remark)
+	p.linef("  which is %s at %s%s", value, strings.Join(values, ", "), remark)
 }
 
 // mend says what a hint would change, as a clause after "true if".

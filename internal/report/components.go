@@ -25,7 +25,7 @@ func (p page) components(list *engine.Components) {
 	for i, index := range list.System.Labels(list.Rank) {
 		text := printer.String(p.c, list.Sums[i])
 		p.record.Components = append(p.record.Components, component{index, text, list.Sums[i].Len()})
-		lines = append(lines, label(printer, index)+text)
+		lines = append(lines, p.math(label(printer, index)+text))
 	}
 	p.text(lines...)
 }

@@ -92,7 +92,7 @@ func (s *sheet) display(d review.Display, prefix string) {
 	s.add(`<article class="%s" id="%s"><a class="place" href="#%s">%s:%s</a>`, e.Status, prefix+anchor, anchor, e.File, fmt.Sprint(e.Line))
 	s.add(`<div class="tex shown">%s</div><p><b>%s</b>`, d.TeX, e.Status)
 	for i, hint := range d.Mends {
-		hint.Term = "\x00" + hint.Term + "\x00"
+		hint.Term = mark + hint.Term + mark
 		e.Mends[i] = mend(hint)
 	}
 	before, after := e.wording()
@@ -111,9 +111,9 @@ func (s *sheet) display(d review.Display, prefix string) {
 	s.add("</p></article>\n")
 }
 
-// prose writes text in which formulas stand between NULs, which no manuscript has.
+// prose writes text in which formulas stand between marks.
 func (s *sheet) prose(text string) {
-	for i, part := range strings.Split(text, "\x00") {
+	for i, part := range strings.Split(text, mark) {
 		s.add([]string{"%s", `<span class="tex">%s</span>`}[i%2], part)
 	}
 }

@@ -27,8 +27,22 @@ type Writer struct {
 	// Note receives remarks on the writing, such as names that had to change.
 	Note func(text string)
 
+	typeset   bool // whether formulas are marked
+	unbroken  bool // whether a long sum in LaTeX stays on one line
 	namer     code.Namer
 	functions int
+}
+
+// StyleOf returns the style of a format's formulas.
+func StyleOf(format string) render.Style {
+	return map[string]render.Style{
+		"ascii":   render.ASCII,
+		"index":   render.Index,
+		"latex":   render.LaTeX,
+		"python":  render.Python,
+		"c":       render.C,
+		"fortran": render.Fortran,
+	}[format]
 }
 
 // A Report is a result as text. It no longer depends on the session.
@@ -83,6 +97,14 @@ func (p page) linef(format string, args ...any) {
 	p.lines = append(p.lines, fmt.Sprintf(format, args...))
 }
 
+// comment returns what starts a remark among lines that a script can read back.
+func (p page) comment(sign string) string {
+	if p.typeset {
+		return ""
+	}
+	return sign + " "
+}
+
 // printer returns a printer in the writer's style, for one line.
 func (p page) printer() *render.Printer {
 	if p.result.Names == nil {
@@ -91,7 +113,7 @@ func (p page) printer() *render.Printer {
 	names := p.result.Names
 	notation := render.Notation{Style: p.Style, Taken: names.Has, Imaginary: names.Imaginary(), Second: names.HasSecondPosition()}
 	notation.LetterForms = p.result.LetterForms
-	return &render.Printer{Notation: notation, Indices: p.result.Indices}
+	return &render.Printer{Notation: notation, Indices: p.result.Indices, Unbroken: p.unbroken}
 }
 
 // screen is printer for text that goes to the user's terminal, if there is one.
@@ -104,10 +126,10 @@ func (p page) screen() *render.Printer {
 	return printer
 }
 
-// plain is printer for statements of a script, which are never in LaTeX.
+// plain is printer for statements of a script, which are in LaTeX only to be typeset.
 func (p page) plain() *render.Printer {
 	printer := p.printer()
-	if printer.Style == render.LaTeX {
+	if printer.Style == render.LaTeX && !p.typeset {
 		printer.Style = render.Text
 	}
 	return printer
@@ -145,7 +167,7 @@ func (p page) formula(f *engine.Formula) {
 		p.Terms = form.CountTerms(f.Written)
 		p.text(f.Written)
 	case f.Form != nil || p.Terms < engine.LongFormula:
-		p.text(p.written(printer, f))
+		p.text(p.math(p.written(printer, f)))
 	default:
 		if f.System != nil {
 			printer.Component = componentsOf(f.System)
@@ -194,13 +216,13 @@ func (p page) identities(list *engine.Identities) {
 	plain := p.plain()
 	plain.Indices = nil
 	for _, sides := range list.Assumed {
-		p.linef("assume %s = %s", plain.String(p.c, sides[0]), plain.String(p.c, sides[1]))
+		p.linef("assume %s", p.math(plain.String(p.c, sides[0])+" = "+plain.String(p.c, sides[1])))
 	}
 	found := counted(len(list.Identities), "identity", "identities")
 	if list.OfTerm {
 		found += " with the term"
 	}
-	p.linef("# %s, %d independent, %s", counted(list.Terms, "term", "terms"), list.Independent, found)
+	p.linef("%s%s, %d independent, %s", p.comment("#"), counted(list.Terms, "term", "terms"), list.Independent, found)
 	screen := p.screen()
 	screen.Indices = nil
 	equations := []string{}
@@ -209,7 +231,7 @@ func (p page) identities(list *engine.Identities) {
 		if list.Integrals != nil {
 			identity.Form = list.Integrals[i]
 		}
-		equations = append(equations, p.written(screen, identity)+" = 0")
+		equations = append(equations, p.math(p.written(screen, identity)+" = 0"))
 	}
 	p.lines = append(p.lines, equations...)
 	p.Terms = list.Terms

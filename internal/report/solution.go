@@ -24,14 +24,14 @@ func (p page) solution(s *engine.Solution) {
 		p.linef("no solution")
 		for _, left := range s.Left {
 			p.record.Left = append(p.record.Left, p.written(p.printer(), left))
-			p.linef("  left over: %s", p.written(p.screen(), left))
+			p.linef("  left over: %s", p.math(p.written(p.screen(), left)))
 		}
 		return
 	}
 	sign := " := "
 	for _, value := range s.Values {
 		p.record.Solution = append(p.record.Solution, definition{value.Name, p.written(p.printer(), value.Formula)})
-		p.linef("%s%s%s", p.name(value), sign, p.written(p.screen(), value.Formula))
+		p.linef("%s", p.math(p.name(value)+sign+p.written(p.screen(), value.Formula)))
 	}
 	comment := "#"
 	if p.Style == render.LaTeX {
@@ -48,10 +48,10 @@ func (p page) solution(s *engine.Solution) {
 		for _, change := range free {
 			text := p.written(p.plain(), change.Formula)
 			changes = append(changes, definition{change.Name, text})
-			parts = append(parts, text+" to "+change.Name)
+			parts = append(parts, p.math(text)+" to "+p.quoted(change.Name, change.Name))
 		}
 		p.record.Freedom = append(p.record.Freedom, changes)
-		p.linef("  %s free: add any multiple of %s%s", comment, strings.Join(parts, ", with as much of "), arbitrary)
+		p.linef("  %sfree: add any multiple of %s%s", p.comment(comment), strings.Join(parts, ", with as much of "), arbitrary)
 	}
 }
 

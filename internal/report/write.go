@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"strings"
+
+	"github.com/nabla/nabla/internal/engine"
 )
 
 // A record is a result in the JSON format. docs/commands.md describes the fields.
@@ -87,4 +90,34 @@ func (r *Report) writeJSON(ctx context.Context, w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(record)
+}
+
+// longestShown is the size in bytes at which Show cuts a result short.
+const longestShown = 1 << 20
+
+// Show returns a result as text for a notebook or a page, which cannot hold any amount of it.
+func Show(ctx context.Context, result *engine.Result, w *Writer) (string, error) {
+	report, err := w.Report(ctx, result)
+	if err != nil {
+		return "", err
+	}
+	var text capped
+	if err := report.Write(ctx, &text); errors.Is(err, errFull) {
+		return strings.ToValidUTF8(string(text), "") + " … (cut short; the command line prints all of it)", nil
+	} else if err != nil {
+		return "", err
+	}
+	return strings.TrimSuffix(string(text), "\n"), nil
+}
+
+type capped []byte
+
+var errFull = errors.New("the text is too long")
+
+func (c *capped) Write(p []byte) (int, error) {
+	n := min(len(p), longestShown-len(*c))
+	if *c = append(*c, p[:n]...); n < len(p) {
+		return n, errFull
+	}
+	return n, nil
 }
