@@ -19,22 +19,41 @@ import (
 	"github.com/nabla/nabla/internal/source"
 )
 
-// A folder holds a manuscript. Files are named from its main one's folder.
-type folder struct {
-	main, root string
-	note       func(error)
-}
+// A finder returns a file by its name from the main one's folder.
+type finder func(name string) (*source.File, error)
+
+// A folder holds a manuscript on disk.
+type folder struct{ main, root string }
 
 // Read returns the passages of a manuscript. It may read files under root, which is by default
 // its own folder. Each file that it asks for in vain is noted.
 func Read(ctx context.Context, name, root string, note func(error)) (passages []*latex.Passage, err error) {
 	defer fault.Catch(&err)
-	f := folder{main: fault.Must(resolve(filepath.Dir(name))), note: note}
+	f := folder{main: fault.Must(resolve(filepath.Dir(name)))}
 	if f.root = f.main; root != "" {
 		f.root = fault.Must(resolve(root))
 	}
-	file := fault.Must(load(name, filepath.Base(name)))
-	switch strings.ToLower(filepath.Ext(name)) {
+	return passagesOf(ctx, fault.Must(load(name, filepath.Base(name))), f.find, note), nil
+}
+
+// ReadAmong is Read for files that are in memory, by their names with slashes. One that is not where
+// it is asked for is looked for beside the main one, as files that are picked together lose their folders.
+func ReadAmong(ctx context.Context, name string, files map[string]string, note func(error)) (passages []*latex.Passage, err error) {
+	defer fault.Catch(&err)
+	find := func(shown string) (*source.File, error) {
+		for _, place := range []string{shown, path.Base(shown)} {
+			if text, found := files[path.Join(path.Dir(name), place)]; found {
+				file, _, err := source.Decode(shown, text)
+				return file, err
+			}
+		}
+		return nil, fs.ErrNotExist
+	}
+	return passagesOf(ctx, fault.Must(find(path.Base(name))), find, note), nil
+}
+
+func passagesOf(ctx context.Context, file *source.File, find finder, note func(error)) []*latex.Passage {
+	switch strings.ToLower(path.Ext(file.Name)) {
 	case ".md", ".markdown", ".qmd", ".rmd", ".myst", ".mdx":
 		file = fromMarkdown(file)
 	case ".rst", ".rest":
@@ -42,7 +61,13 @@ func Read(ctx context.Context, name, root string, note func(error)) (passages []
 	case ".ipynb":
 		file = fromMarkdown(fault.Must(notebookText(file)))
 	}
-	return latex.Passages(ctx, file, f.open), nil
+	return latex.Passages(ctx, file, func(name string, optional bool, at source.Pos) *source.File {
+		file, err := find.open(name, at)
+		if err != nil && (!optional || strings.Contains(name, "/")) {
+			note(at.Errorf("%q is not read: %w", name, err))
+		}
+		return file
+	})
 }
 
 func resolve(name string) (string, error) {
@@ -75,28 +100,27 @@ func load(name, shown string) (*source.File, error) {
 var errOutside = errors.New("it is outside the manuscript's folder; --root allows a wider one")
 
 // open looks for a file beside the main one, and then beside the one that asks for it.
-func (f folder) open(name string, optional bool, at source.Pos) *source.File {
+func (find finder) open(name string, at source.Pos) (*source.File, error) {
+	if path.IsAbs(name) {
+		return nil, errOutside
+	}
 	problem := errors.New("there is no such file")
 	for _, from := range []string{".", path.Dir(at.File.Name)} {
 		for _, extension := range []string{".tex", ""} {
-			switch file, err := f.find(from, name+extension); {
+			switch file, err := find(path.Join(from, name+extension)); {
 			case err == nil:
-				return file
+				return file, nil
 			case !errors.Is(err, fs.ErrNotExist):
 				problem = err
 			}
 		}
 	}
-	if !optional || strings.Contains(name, "/") {
-		f.note(at.Errorf("%q is not read: %w", name, problem))
-	}
-	return nil
+	return nil, problem
 }
 
-func (f folder) find(from, name string) (*source.File, error) {
-	shown := path.Join(from, name)
+func (f folder) find(shown string) (*source.File, error) {
 	full := filepath.Join(f.main, filepath.FromSlash(shown))
-	if path.IsAbs(name) || !f.holds(full) {
+	if !f.holds(full) {
 		return nil, errOutside
 	}
 	full, err := filepath.EvalSymlinks(full)

@@ -1,71 +1,48 @@
-// Command release builds archives of nabla for Linux, macOS and Windows into dist, without cgo.
+// Command release builds nabla into dist: archives for Linux, macOS and Windows, without cgo, and
+// the page, a folder for any static host. It is run from the root of the project.
 //
 //	go run ./internal/release
+//	go run ./internal/release -serve    # only the page, served on this machine
 package main
 
 import (
-	"archive/tar"
-	"archive/zip"
-	"compress/gzip"
-	"errors"
+	"flag"
 	"fmt"
-	"io"
-	"io/fs"
 	"log"
-	"os"
-	"os/exec"
+	"net"
+	"net/http"
 	"path/filepath"
-
-	"github.com/nabla/nabla"
+	"time"
 )
 
 func main() {
+	log.SetFlags(0)
+	serving := flag.Bool("serve", false, "build only the page, and serve it on this machine")
+	port := flag.Int("port", 8000, "the port to serve on")
+	flag.Parse()
+	folder := filepath.Join("dist", "page")
+	if err := writePage(".", folder); err != nil {
+		log.Fatal(err)
+	}
+	if *serving {
+		log.Fatal(serve(folder, *port))
+	}
+	fmt.Println(folder)
 	for _, system := range []string{"linux", "darwin", "windows"} {
 		for _, processor := range []string{"amd64", "arm64"} {
-			if err := release(system, processor); err != nil {
+			if err := archive(system, processor); err != nil {
 				log.Fatal(err)
 			}
 		}
 	}
 }
 
-func release(system, processor string) error {
-	stage, err := os.MkdirTemp("", "release")
+func serve(folder string, port int) error {
+	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
 	if err != nil {
-		return err
+		return fmt.Errorf("%w; -port takes another", err)
 	}
-	defer os.RemoveAll(stage)
-	name := fmt.Sprintf("nabla-%s-%s-%s", nabla.Version, system, processor)
-	folder := filepath.Join(stage, name)
-	build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", folder+string(filepath.Separator), "./cmd/nabla")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor), os.Stderr
-	if err := build.Run(); err != nil {
-		return fmt.Errorf("building %s: %w", name, err)
-	}
-	readme, err := os.ReadFile("README.md")
-	if err = errors.Join(err, os.WriteFile(filepath.Join(folder, "README.md"), readme, 0o644), os.MkdirAll("dist", 0o755),
-		os.CopyFS(filepath.Join(folder, "docs"), os.DirFS("docs")), os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("examples"))); err != nil {
-		return err
-	}
-	pack, path := packTar, filepath.Join("dist", name+".tar.gz")
-	if system == "windows" {
-		pack, path = packZip, filepath.Join("dist", name+".zip")
-	}
-	out, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	fmt.Println(path)
-	return errors.Join(pack(out, os.DirFS(stage)), out.Close())
-}
-
-func packTar(out io.Writer, files fs.FS) error {
-	zipped := gzip.NewWriter(out)
-	archive := tar.NewWriter(zipped)
-	return errors.Join(archive.AddFS(files), archive.Close(), zipped.Close())
-}
-
-func packZip(out io.Writer, files fs.FS) error {
-	archive := zip.NewWriter(out)
-	return errors.Join(archive.AddFS(files), archive.Close())
+	fmt.Printf("The page is at http://%s/. Ctrl-C stops serving it.\n", listener.Addr())
+	server := &http.Server{Handler: http.FileServer(http.Dir(folder)), ReadHeaderTimeout: time.Minute}
+	return server.Serve(listener)
 }

@@ -15,8 +15,18 @@ const maxValues = 40
 
 var verdicts = [...]string{checkzero.Undecided: "undecided", checkzero.True: "true", checkzero.False: "false"}
 
+// Verdict returns true, false or undecided, or "" for a result that gives none.
+func Verdict(result *engine.Result) string {
+	switch {
+	case result.Check != nil:
+		return verdicts[result.Check.Verdict]
+	case result.Solution != nil && result.Solution.Left != nil:
+		return verdicts[checkzero.False]
+	}
+	return ""
+}
+
 func (p page) check(check *engine.Check) {
-	p.Verdict = verdicts[check.Verdict]
 	p.record.Step = check.Step
 	switch {
 	case check.Step > 0:

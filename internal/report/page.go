@@ -53,18 +53,24 @@ type sheet struct {
 
 func (r Review) page() (text string, err error) {
 	defer fault.Catch(&err)
+	var s markup
+	script := "/* KaTeX\n" + pageFile("katex/LICENSE") + "*/\n" + pageFile("katex/katex.min.js") + "\n" + pageFile("review.js") + "showReview(document.body);\n"
+	hash := sha256.Sum256([]byte(script))
+	policy := "default-src 'none'; style-src 'unsafe-inline'; font-src data:; script-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
+	s.add("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta http-equiv=\"Content-Security-Policy\" content=\"%s\">\n", policy)
+	s.add("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>Review of %s</title>\n", filepath.Base(r.File))
+	s.WriteString("<style>" + pageStyles() + "</style>\n")
+	s.WriteString("<body class=\"review\">\n" + r.Markup() + "<script>" + script + "</script>\n</html>\n")
+	return s.String(), nil
+}
+
+// Markup returns what goes inside an element of the class review, for review.js to show.
+func (r Review) Markup() string {
 	s := &sheet{anchors: map[*latex.Passage]string{}}
 	for i, d := range r.Displays {
 		s.anchors[d.Passage] = fmt.Sprint("d", i+1)
 	}
-	script := "/* KaTeX\n" + pageFile("katex/LICENSE") + "*/\n" + pageFile("katex/katex.min.js") + "\n" + pageFile("review.js")
-	hash := sha256.Sum256([]byte(script))
-	policy := "default-src 'none'; style-src 'unsafe-inline'; font-src data:; script-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
-	name := filepath.Base(r.File)
-	s.add("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta http-equiv=\"Content-Security-Policy\" content=\"%s\">\n", policy)
-	s.add("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>Review of %s</title>\n", name)
-	s.WriteString("<style>" + pageStyles() + "</style>\n")
-	s.add("<header>\n<h1>Review of %s</h1>\n<p>", name)
+	s.add("<header>\n<h1>Review of %s</h1>\n<p>", filepath.Base(r.File))
 	for _, status := range statuses {
 		s.add(`<label class="%s"><input type="checkbox" checked value="%s"> %s %s</label> `, status.String(), status.String(), fmt.Sprint(r.Count(status)), status.String())
 	}
@@ -82,8 +88,8 @@ func (r Review) page() (text string, err error) {
 	for _, d := range r.Displays {
 		s.display(d, "")
 	}
-	s.WriteString("</main>\n<script>" + script + "</script>\n</html>\n")
-	return s.String(), nil
+	s.add("</main>\n")
+	return s.String()
 }
 
 // display writes one. A premise that is no display is quoted, as there is nothing to link to.

@@ -68,7 +68,7 @@ type page struct {
 
 // Report writes a result. It must be called before the session runs its next statement.
 func (w *Writer) Report(ctx context.Context, result *engine.Result) (*Report, error) {
-	report := &Report{json: w.JSON, record: record{Line: result.Pos.Line()}}
+	report := &Report{Verdict: Verdict(result), json: w.JSON, record: record{Line: result.Pos.Line()}}
 	if result.Formula != nil && result.Formula.Stopped {
 		ctx = context.WithoutCancel(ctx)
 	}

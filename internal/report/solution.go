@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/nabla/nabla/checkzero"
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/engine"
 	"github.com/nabla/nabla/internal/form"
@@ -20,7 +19,6 @@ type definition struct {
 func (p page) solution(s *engine.Solution) {
 	p.divisors(s)
 	if s.Left != nil {
-		p.Verdict = verdicts[checkzero.False]
 		p.linef("no solution")
 		for _, left := range s.Left {
 			p.record.Left = append(p.record.Left, p.written(p.printer(), left))

@@ -50,6 +50,7 @@ type Display struct {
 // Options say how a manuscript is reviewed.
 type Options struct {
 	Root     string
+	Files    map[string]string // if set, these are read, and nothing on disk
 	Jobs     int
 	Note     func(error)
 	Progress func(done, all int) // any goroutine may call it
@@ -72,7 +73,12 @@ func File(ctx context.Context, name string, options Options) (displays []Display
 	if options.Jobs == 0 {
 		options.Jobs = runtime.GOMAXPROCS(0)
 	}
-	passages := fault.Must(manuscript.Read(ctx, name, options.Root, options.Note))
+	var passages []*latex.Passage
+	if options.Files != nil {
+		passages = fault.Must(manuscript.ReadAmong(ctx, name, options.Files, options.Note))
+	} else {
+		passages = fault.Must(manuscript.Read(ctx, name, options.Root, options.Note))
+	}
 	r := &referee{Options: options, ctx: ctx, increments: usesIncrements(passages)}
 	r.collect(passages)
 	var done atomic.Int64

@@ -1,4 +1,6 @@
-// Typesets each formula, and hides the displays whose status is unticked.
+/* global katex */
+/* exported showReview */
+
 const macros = {
   "\\mbox": "\\text",
   "\\lefteqn": "",
@@ -7,23 +9,26 @@ const macros = {
   "\\displaybreak": "",
 };
 
-for (const element of document.querySelectorAll(".tex")) {
-  const source = element.textContent;
-  const shown = element.classList.contains("shown");
-  const rows = source.replace(/\\(begin|end) ?\{split\}/g, "\\$1{aligned}").replace(/& ?(=|\\[a-z]+) ?&/g, "&$1");
-  const tex = shown ? `\\begin{aligned}{}${rows}\\end{aligned}` : source;
-  try {
-    katex.render(tex, element, { displayMode: shown, macros: { ...macros }, strict: false, maxSize: 20 });
-  } catch {
-    element.textContent = source;
-    element.classList.add("source");
-  }
-}
-
-for (const box of document.querySelectorAll("header input")) {
-  box.addEventListener("change", () => {
-    for (const article of document.querySelectorAll(`main .${box.value}`)) {
-      article.hidden = !box.checked;
+// Typesets each formula, and hides the displays whose status is unticked.
+function showReview(root) {
+  for (const element of root.querySelectorAll(".tex")) {
+    const source = element.textContent;
+    const shown = element.classList.contains("shown");
+    const rows = source.replace(/\\(begin|end) ?\{split\}/g, "\\$1{aligned}").replace(/& ?(=|\\[a-z]+) ?&/g, "&$1");
+    const tex = shown ? `\\begin{aligned}{}${rows}\\end{aligned}` : source;
+    try {
+      katex.render(tex, element, { displayMode: shown, macros: { ...macros }, strict: false, maxSize: 20 });
+    } catch {
+      element.textContent = source;
+      element.classList.add("source");
     }
-  });
+  }
+
+  for (const box of root.querySelectorAll("header input")) {
+    box.addEventListener("change", () => {
+      for (const article of root.querySelectorAll(`main .${box.value}`)) {
+        article.hidden = !box.checked;
+      }
+    });
+  }
 }
