@@ -70,3 +70,12 @@ func BenchmarkDerivations(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkShortReview(b *testing.B) {
+	b.ReportAllocs()
+	for range b.N {
+		if _, err := nabla.Review(context.Background(), "examples/sound.tex", nabla.ReviewOptions{Jobs: 1}); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

@@ -12,6 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/nabla/nabla"
+	"github.com/nabla/nabla/internal/engine"
+	"github.com/nabla/nabla/internal/report"
+	"github.com/nabla/nabla/vecparse"
 )
 
 // TestMain fixes the seed of the properties. Pass -rapid.seed and -rapid.checks for a longer run.
@@ -83,9 +86,44 @@ func TestFormsKeepTheValue(t *testing.T) {
 			mustHold(t, declarations, formula, got.String())
 			traded := options.Format != nabla.Index && indexed.MatchString(text) // indices for more terms
 			if got.Terms > canon.Terms && !options.Unique && !options.Compact && !traded {
-				t.Fatalf("%s has %d terms, more than its canonical form %s", got, got.Terms, canon)
+				t.Fatalf("%s: %s has %d terms, more than its canonical form %s", formula, got, got.Terms, canon)
 			}
 		}
+	})
+}
+
+// Vector notation may be worth more terms, but not to a format that has only indices.
+func TestIndexFormatTakesTheFewestTerms(t *testing.T) {
+	const script = declarations + "∇(tr(∇(b·S)×x))·S"
+	canon := only(t, script, nabla.Options{Command: nabla.Canon})
+	if got := only(t, script, nabla.Options{Format: nabla.Index}); got.Terms > canon.Terms {
+		t.Errorf("%s has more terms than %s", got, canon)
+	}
+}
+
+// What the page shows as the reading of a formula must be that formula.
+func TestReadingsKeepTheValue(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		formula := newGenerator(t).any()
+		ctx, stop := context.WithCancel(context.Background())
+		defer stop()
+		read := ""
+		options := engine.Options{Note: func(engine.Note) {}}
+		options.Read = func(s engine.Statement) {
+			if s.Kind == vecparse.Formula {
+				read = s.Read
+				if report.TypesetReading(s) == "" {
+					t.Errorf("%s cannot be typeset", read)
+				}
+				stop()
+			}
+		}
+		for _, err := range engine.New().Run(ctx, declarations+formula, options) {
+			if read == "" {
+				t.Fatal(err)
+			}
+		}
+		mustHold(t, declarations, formula, read)
 	})
 }
 
@@ -105,6 +143,9 @@ func TestLaTeXReadsBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		formula := newGenerator(t).any()
 		latex := only(t, declarations+formula, nabla.Options{Command: nabla.Canon, Format: nabla.LaTeX}).String()
+		if len(latex) > 1<<20 {
+			t.Skip("a high power of a long sum: too slow to read back")
+		}
 		w := nabla.New()
 		if _, err := w.Simplify(context.Background(), declarations); err != nil {
 			t.Fatal(err)

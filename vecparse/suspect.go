@@ -1,7 +1,6 @@
 package vecparse
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -111,7 +110,7 @@ func (p *parser) loneNameAhead() bool {
 	return s.Next().Kind == scan.Name && s.Next().Text == ")"
 }
 
-var specialFunction = regexp.MustCompile(`^([JYKIPHLjy]_?\{?[0-9nlmν]+_?\}?|Γ|Gamma|Θ|Theta)'*$`)
+var specialFunction = scan.Pattern(`^([JYKIPHLjy]_?\{?[0-9nlmν]+_?\}?|Γ|Gamma|Θ|Theta)'*$`)
 
 // objection returns a word of a statement whose usual meaning is unknown here, and what to do about
 // it. An equation that holds whatever the word means is still true, so this only bars other verdicts.
@@ -140,7 +139,7 @@ func (s *survey) objectionTo(m *mention, parsed *statement) string {
 		return len(m.arguments) == 1 && !slices.ContainsFunc(m.arguments[0], func(t scan.Token) bool { return strings.ContainsAny(t.Text, "∇∂") })
 	}
 	switch {
-	case specialFunction.MatchString(word) && s.all(word, applied):
+	case specialFunction().MatchString(word) && s.all(word, applied):
 		return word + " is no function that nabla knows; declare `function " + strings.TrimRight(word, "'") + "` if it is any function"
 	case !unknown:
 	case mark == scan.Hat && slices.Contains(strings.Fields("x y z θ φ"), scan.Letter(plain)) && !s.has(bold(plain)) && s.systemLacks(plain):

@@ -3,10 +3,12 @@ package dialogue
 import (
 	"context"
 	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -99,4 +101,37 @@ func TestSaveHasTheLastRunOfEachCell(t *testing.T) {
 	if got, err := os.ReadFile(file); err != nil || string(got) != "unit b\nw := curl b\n" {
 		t.Errorf("got %q, %v", got, err)
 	}
+}
+
+// FuzzCells runs cells in any order, and some of them again. The cells of an input are parted by bars.
+func FuzzCells(f *testing.F) {
+	f.Add("vector b; κ := b·∇b; assume div b = 0|unit b|κ·b; div b|D(F) := b·∇F; flow b", []byte{0, 1, 2, 3, 0, 6, 9, 2})
+	f.Add("const k; vector v, c|solve k v = c for v|let c = [x, y, 0]; curl v|:reset", []byte{0, 1, 1, 2, 4, 3, 2})
+	f.Add("coordinates cylindrical|tensor Q[i,j] traceless; w := tr(Q)|curl f; %|assume w = f", []byte{0, 1, 2, 3, 1, 10, 7})
+	f.Fuzz(func(t *testing.T, text string, order []byte) {
+		if strings.Contains(text, ":save") || strings.Contains(text, ":load") {
+			t.Skip("it would touch files")
+		}
+		ctx, cancel := context.WithTimeout(context.Background(), 300*time.Millisecond)
+		defer cancel()
+		out := &transcript{typeset: true}
+		d := New(out, "", engine.Options{})
+		cells := strings.Split(text, "|")
+		for _, step := range order[:min(len(order), 20)] {
+			switch cell, id := cells[int(step%4)%len(cells)], fmt.Sprint(step%4); step / 4 % 3 {
+			case 0:
+				d.Cell(ctx, id, "cell", cell)
+			case 1:
+				d.Cell(ctx, "", "cell", cell)
+			default:
+				d.Delete(ctx, id)
+			}
+		}
+		Unfinished(text)
+		d.Complete(text, len([]rune(text))/2)
+		NameAt(text, len([]rune(text))/2)
+		if strings.Contains(out.String(), "internal error") && !strings.Contains(text, "internal error") {
+			t.Error(out)
+		}
+	})
 }

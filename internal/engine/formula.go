@@ -10,6 +10,7 @@ import (
 	"github.com/nabla/nabla/identities"
 	"github.com/nabla/nabla/internal/derive"
 	"github.com/nabla/nabla/internal/fault"
+	"github.com/nabla/nabla/internal/form"
 	"github.com/nabla/nabla/vecparse"
 )
 
@@ -45,7 +46,7 @@ func (s solver) formula(statement *vecparse.Statement) *Result {
 		result.Formula = s.chartedFormula(e, compact || how == Simplify)
 		s.inComponents(result.Formula, compact)
 	case compact || how == Simplify:
-		result.Formula, f = s.simplestInTime(e, wish{compact: compact, spoken: !statement.HasIndices(), unnamed: text})
+		result.Formula, f = s.simplestInTime(e, wish{compact: compact, spoken: !statement.HasIndices() && s.writes(form.Unity), unnamed: text})
 	default:
 		f = s.canonical(e)
 		if s.Unique && f.Sum.Len() > 0 {

@@ -1,12 +1,11 @@
 package form
 
 import (
-	"regexp"
 	"strings"
-	"sync"
 
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/exact"
+	"github.com/nabla/nabla/internal/scan"
 )
 
 // Size says how much there is to read. Names, numbers, operators and indices count one each, and so
@@ -124,15 +123,10 @@ func powerSize(base *Form, q exact.Rat) int {
 	return size + 3
 }
 
-// pattern puts off compiling, which would be a twentieth of the start of every run.
-func pattern(text string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })
-}
-
 var (
-	token      = pattern(`∇[·×²]?|∂_\pL|[0-9.]*[0-9]|\[[a-z][0-9]*(, *[a-z][0-9]*)*\]|[^\PLᵀ](_\{[^}]*\}|[^\PLᵀ]|[\pM\pN_'⊥∥])*|\S`)
-	subscript  = pattern(`^\[.+|_([i-np-s]+|\{[^txyz]*\})$`)
-	indexToken = pattern(`\pL[0-9]*`)
+	token      = scan.Pattern(`∇[·×²]?|∂_\pL|[0-9.]*[0-9]|\[[a-z][0-9]*(, *[a-z][0-9]*)*\]|[^\PLᵀ](_\{[^}]*\}|[^\PLᵀ]|[\pM\pN_'⊥∥])*|\S`)
+	subscript  = scan.Pattern(`^\[.+|_([i-np-s]+|\{[^txyz]*\})$`)
+	indexToken = scan.Pattern(`\pL[0-9]*`)
 )
 
 // Measure is Size for the text of a formula in plain nabla.

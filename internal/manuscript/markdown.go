@@ -1,13 +1,13 @@
 package manuscript
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/yuin/goldmark"
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/text"
 
+	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
 )
 
@@ -55,11 +55,11 @@ func blocks(data []byte) map[int]block {
 }
 
 var (
-	environment = regexp.MustCompile(`^\\begin\{([a-zA-Z]+\*?)\}`)
-	citation    = regexp.MustCompile("^(?:@(eq-[\\w-]*\\w)|\\{eq\\}`([^`{}\\s]+)`|\\\\(?:eq)?ref\\{([^{}\\s]+)\\})")
-	labelAfter  = regexp.MustCompile(`^[ \t]*(?:\{#([\w:-]+)|\(([\w:-]+)\))`)
-	option      = regexp.MustCompile(`^\s*:(\w+):[ \t]*([^\s{}%\\]*).*\n`)
-	definition  = regexp.MustCompile(`^\\(?:(?:re)?newcommand|def|DeclareMathOperator)\b.*`)
+	environment = scan.Pattern(`^\\begin\{([a-zA-Z]+\*?)\}`)
+	citation    = scan.Pattern("^(?:@(eq-[\\w-]*\\w)|\\{eq\\}`([^`{}\\s]+)`|\\\\(?:eq)?ref\\{([^{}\\s]+)\\})")
+	labelAfter  = scan.Pattern(`^[ \t]*(?:\{#([\w:-]+)|\(([\w:-]+)\))`)
+	option      = scan.Pattern(`^\s*:(\w+):[ \t]*([^\s{}%\\]*).*\n`)
+	definition  = scan.Pattern(`^\\(?:(?:re)?newcommand|def|DeclareMathOperator)\b.*`)
 )
 
 // maxFormula is how many bytes away the end of some mathematics is looked for.
@@ -101,16 +101,16 @@ func (m *markdown) step(at int) int {
 		}
 		return at + len("<!--") + len(comment)
 	}
-	if cited := citation.FindStringSubmatch(rest); cited != nil {
+	if cited := citation().FindStringSubmatch(rest); cited != nil {
 		m.command(`\ref`, strings.Join(cited[1:], ""), at)
 		return at + len(cited[0])
 	}
-	if line := definition.FindString(rest); line != "" {
+	if line := definition().FindString(rest); line != "" {
 		m.Copy(at, at+len(line))
 		m.put("\n", at)
 		return at + len(line)
 	}
-	if name := environment.FindStringSubmatch(rest); name != nil {
+	if name := environment().FindStringSubmatch(rest); name != nil {
 		closer := `\end{` + name[1] + "}"
 		if n := strings.Index(rest, closer); n > 0 {
 			m.formula(at, at+n+len(closer))
@@ -139,7 +139,7 @@ func (m *markdown) delimited(at int, rest string) int {
 			open, closer = `\[ `, "\n\\] "
 		}
 		m.put(open, at)
-		if label := labelAfter.FindStringSubmatch(after); shown && label != nil {
+		if label := labelAfter().FindStringSubmatch(after); shown && label != nil {
 			m.command(`\label`, label[1]+label[2], at)
 		}
 		m.formula(start, start+len(inside))
@@ -162,7 +162,7 @@ func lineEnd(text string) string {
 
 func (m *markdown) fenced(start, end int) {
 	m.put(`\[ `, start)
-	for o := option.FindStringSubmatch(m.text[start:end]); o != nil; o = option.FindStringSubmatch(m.text[start:end]) {
+	for o := option().FindStringSubmatch(m.text[start:end]); o != nil; o = option().FindStringSubmatch(m.text[start:end]) {
 		if o[1] == "label" || o[1] == "name" {
 			m.command(`\label`, o[2], start)
 		}
@@ -172,12 +172,12 @@ func (m *markdown) fenced(start, end int) {
 	m.put("\n\\] ", end)
 }
 
-var doubled = regexp.MustCompile(`(^|[^\\])\\[a-zA-Z]`)
+var doubled = scan.Pattern(`(^|[^\\])\\[a-zA-Z]`)
 
 // formula copies mathematics without the escapes that Markdown needed.
 func (m *markdown) formula(start, end int) {
 	escapes := [][2]string{{`\_`, "_"}, {`\*`, "*"}, {`\\\\`, `\\`}, {"&amp;", "&"}, {"&lt;", "<"}, {"&gt;", ">"}, {"\n>", "\n"}, {`\\`, `\\`}}
-	if inside := m.text[start:end]; !doubled.MatchString(inside) && strings.Contains(inside, `\\`) && !strings.Contains(inside, `\\ `) && !strings.Contains(inside, "\\\\\n") {
+	if inside := m.text[start:end]; !doubled().MatchString(inside) && strings.Contains(inside, `\\`) && !strings.Contains(inside, `\\ `) && !strings.Contains(inside, "\\\\\n") {
 		escapes[len(escapes)-1][1] = `\`
 	}
 copying:

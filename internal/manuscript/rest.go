@@ -1,17 +1,17 @@
 package manuscript
 
 import (
-	"regexp"
 	"strings"
 
+	"github.com/nabla/nabla/internal/scan"
 	"github.com/nabla/nabla/internal/source"
 )
 
 // This file finds the mathematics in reStructuredText.
 
 var (
-	role      = regexp.MustCompile("(?s):(math|eq):`([^`]*)`")
-	directive = regexp.MustCompile(`^\s*(?:[-*] +|#\. +)?\.\. +([\w-]+) ?::`)
+	role      = scan.Pattern("(?s):(math|eq):`([^`]*)`")
+	directive = scan.Pattern(`^\s*(?:[-*] +|#\. +)?\.\. +([\w-]+) ?::`)
 )
 
 func indent(line string) int { return len(line) - len(strings.TrimLeft(line, " \t")) }
@@ -36,7 +36,7 @@ func fromReST(file *source.File) *source.File {
 	for at := 0; at < len(text); {
 		line, _, _ := strings.Cut(text[at:], "\n")
 		next := min(len(text), at+len(line)+1)
-		name := directive.FindStringSubmatch(line)
+		name := directive().FindStringSubmatch(line)
 		comment, explicit := strings.CutPrefix(strings.TrimSpace(line), ".. ")
 		switch {
 		case name != nil && name[1] == "math":
@@ -63,7 +63,7 @@ func fromReST(file *source.File) *source.File {
 // roles copies the inline formulas and the citations in some prose.
 func (e *extract) roles(start, end int) {
 	text := e.Origin.Text[start:end]
-	for _, found := range role.FindAllStringSubmatchIndex(text, -1) {
+	for _, found := range role().FindAllStringSubmatchIndex(text, -1) {
 		open, closer := `\ref{`, "}"
 		if text[found[2]:found[3]] == "math" {
 			open, closer = `\( `, "\n\\) "
@@ -79,7 +79,7 @@ func (e *extract) display(open, start, end int) {
 	e.put(`\[ `, open)
 	begun, parted := false, false
 	for _, line := range strings.SplitAfter(e.Origin.Text[start:end], "\n") {
-		switch o := option.FindStringSubmatch(line); {
+		switch o := option().FindStringSubmatch(line); {
 		case o != nil && (o[1] == "label" || o[1] == "name"):
 			e.command(`\label`, o[2], start)
 		case o != nil:

@@ -73,18 +73,24 @@ type tab struct {
 	tb testing.TB
 }
 
-// open goes to the page. The test fails if that throws an error, breaks its policy, or asks another host for anything.
-func (s site) open(tb testing.TB, fragment string) tab {
+func (s site) blank(tb testing.TB) tab {
 	fail := func(problem any) {
 		tb.Helper()
 		tb.Fatal(problem)
 	}
 	browser := s.browser.WithPanic(fail).MustIncognito()
+	tb.Cleanup(func() { _ = browser.Close() }) // the whole browser is killed in the end
 	clipboard := []proto.BrowserPermissionType{proto.BrowserPermissionTypeClipboardReadWrite, proto.BrowserPermissionTypeClipboardSanitizedWrite}
 	if err := (proto.BrowserGrantPermissions{Permissions: clipboard, BrowserContextID: browser.BrowserContextID}).Call(browser); err != nil {
 		tb.Fatal(err)
 	}
-	page, stop := browser.MustPage().MustSetViewport(1180, 760, 1, false).WithCancel()
+	return tab{browser.MustPage().MustSetViewport(1180, 760, 1, false).Timeout(4 * *patience), tb}
+}
+
+// open goes to the page. The test fails if that throws an error, breaks its policy, or asks another host for anything.
+func (s site) open(tb testing.TB, fragment string) tab {
+	opened := s.blank(tb)
+	page, stop := opened.WithCancel()
 	watch := page.EachEvent(
 		func(e *proto.RuntimeExceptionThrown) { tb.Error("thrown: ", e.ExceptionDetails.Exception.Description) },
 		func(e *proto.LogEntryAdded) {
@@ -107,10 +113,9 @@ func (s site) open(tb testing.TB, fragment string) tab {
 	tb.Cleanup(func() {
 		stop()
 		watching.Wait()
-		_ = browser.Close() // the whole browser is killed in the end
 	})
-	page.MustNavigate(s.url + fragment)
-	return tab{page.Timeout(4 * *patience), tb}
+	opened.MustNavigate(s.url + fragment)
+	return opened
 }
 
 // text returns that of the elements which fit a selector, one to a line, with each typeset formula as its LaTeX between dollars.

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bytes"
+	"compress/gzip"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -35,7 +37,19 @@ func writePage(root, folder string) error {
 	if err := build.Run(); err != nil {
 		return fmt.Errorf("building the page's engine: %w", err)
 	}
-	return errors.Join(copyRuntime(root, folder), writeExamples(root, folder))
+	return errors.Join(compress(filepath.Join(folder, "nabla.wasm")), copyRuntime(root, folder), writeExamples(root, folder))
+}
+
+// compress replaces a file by one that ends in .gz.
+func compress(name string) error {
+	plain, err := os.ReadFile(name)
+	if err != nil {
+		return err
+	}
+	var packed bytes.Buffer
+	packer := gzip.NewWriter(&packed)
+	_, err = packer.Write(plain)
+	return errors.Join(err, packer.Close(), os.WriteFile(name+".gz", packed.Bytes(), 0o644), os.Remove(name))
 }
 
 // copyRuntime copies the script that runs Go's WebAssembly, which must be the compiler's own. It moved in Go 1.24.

@@ -50,8 +50,8 @@ func (t tab) shoot(name string) {
 func typing(t *testing.T, s site) {
 	page := s.open(t, "")
 	page.shows(`[data-line="2"] .lines`, `$\nabla (\nabla \cdot \mathbf{A}) - \nabla^2 \mathbf{A}$`)
-	page.shows(`[data-line="2"] .reading`, `$\nabla \times (\nabla \times \mathbf{A})$`)
-	page.shows(`[data-line="2"] .note`, "taking vector A")
+	page.shows(`[data-line="2"] .reading`, `$\nabla \times {(\nabla \times \mathbf{A})}$`)
+	page.shows(`[data-line="2"] .note`, "taking vector A, u, B")
 	page.shows("#status", "1 true, 1 false")
 	page.shows(".false p:last-child", `true if $\nabla ({\mathbf{u}}^{2})$ on the right had the coefficient 1/2`)
 	page.replace("unit b")
@@ -220,7 +220,7 @@ func layout(t *testing.T, s site) {
 	const placed = `[...document.querySelectorAll(".card")].every((card) => {
 		const box = card.getBoundingClientRect();
 		const line = document.querySelector("#editor").children[card.dataset.line - 1];
-		const next = (line.nextSibling ?? card.nextSibling)?.getBoundingClientRect().top ?? Infinity;
+		const next = card.nextSibling?.getBoundingClientRect().top ?? Infinity;
 		return Math.abs(box.top - line.getBoundingClientRect().EDGE) < 2 && box.bottom < next + 2;
 	}) && document.documentElement.scrollWidth <= innerWidth`
 	const background = `getComputedStyle(document.body).backgroundColor`

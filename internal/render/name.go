@@ -3,15 +3,15 @@ package render
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/nabla/nabla/einstein"
 	"github.com/nabla/nabla/internal/scan"
-	"golang.org/x/text/unicode/norm"
 )
 
 // This file writes names.
@@ -46,7 +46,7 @@ func (n *Notation) name(s *einstein.Symbol, indexed bool) string {
 }
 
 // ordered matches the name that a letter with (1) above it gets.
-var ordered = regexp.MustCompile(`^([^_]+_[0-9]?)o([0-9])$`)
+var ordered = scan.Pattern(`^([^_]+_[0-9]?)o([0-9])$`)
 
 // LaTeXName writes a plain name with a mark; a hat goes on a bold letter if bold is set.
 func (n *Notation) LaTeXName(name string, mark scan.Mark, bold bool) string {
@@ -55,7 +55,7 @@ func (n *Notation) LaTeXName(name string, mark scan.Mark, bold bool) string {
 	if varied, found := strings.CutSuffix(name, "_delta"); found && !n.taken("δ") && !n.taken("delta") && !starred {
 		return `\delta ` + n.LaTeXName(varied+primes, mark, bold)
 	}
-	if parts := ordered.FindStringSubmatch(name); parts != nil && !starred && primes == "" {
+	if parts := ordered().FindStringSubmatch(name); parts != nil && !starred && primes == "" {
 		return "{" + n.LaTeXName(strings.TrimSuffix(parts[1], "_"), mark, bold) + "^{(" + parts[2] + ")}}"
 	}
 	stem, sub := scan.Stem(name)

@@ -171,6 +171,9 @@ func (t *typesetter) atom() set {
 		return set{text: t.word(token.Text)}
 	case token.Text == "(" || token.Text == "{":
 		inner := strings.Join(t.list(map[string]string{"(": ")", "{": "}"}[token.Text]), ", ")
+		if len(inner) < 60 {
+			return set{"{" + t.bracket(inner) + "}", inner} // no line is broken inside braces
+		}
 		return set{t.bracket(inner), inner}
 	case token.Text == "[":
 		return set{text: `\left[` + strings.Join(t.list("]"), `,\ `) + `\right]`}

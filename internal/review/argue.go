@@ -67,7 +67,7 @@ func (r *referee) argue(ctx context.Context, c *claim, set []premise, patience i
 func flowOf(claims []*claim) string {
 	flow, needed := claims[len(claims)-1].flow, false
 	for _, c := range claims {
-		needed = needed || material.MatchString(c.text) || flow != "" && total.MatchString(c.text)
+		needed = needed || material().MatchString(c.text) || flow != "" && total().MatchString(c.text)
 		for _, name := range c.Names {
 			if key(name.Text) == key(flow) && name.Rank == 1 {
 				flow = name.Text

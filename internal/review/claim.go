@@ -1,13 +1,13 @@
 package review
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/nabla/nabla/internal/engine"
 	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/internal/latex"
+	"github.com/nabla/nabla/internal/scan"
 )
 
 // This file cuts passages into claims.
@@ -43,22 +43,22 @@ type claim struct {
 }
 
 var (
-	rounded   = regexp.MustCompile(`\d\.\d|\d{3}|10 ?\^`)
-	indexed   = regexp.MustCompile(`(\\partial|\\nabla|x) ?\}?_ ?\{? ?([i-n]|\\[a-z]+)|_ ?\{ ?[i-n] ?,? ?[i-n]`)
-	applied   = regexp.MustCompile(`^\\?[a-zA-Z]+(_\S+?)? ?(\\left ?)?\([^()]*\)$`)
-	marked    = regexp.MustCompile(`\\(vec|bf|mathbf|boldsymbol|hat)\b`)
-	material  = regexp.MustCompile(`D[ }]*\{? ?t|D ?_`)
-	total     = regexp.MustCompile(`d[ }]*\{? ?t`)
-	bareRate  = regexp.MustCompile(`^(\\[dt]?frac\{[dD]\}\{[dD]t\}|\{?[dD]\\over[dD]t\}?|[dD]/[dD]t|D_\{?t\}?)$`)
-	rateFonts = regexp.MustCompile(`\\(mathrm|text|rm)|[ ]|\\,|\\left|\\right`)
-	laplacian = regexp.MustCompile(`\\nabla ?\}* ?\^ ?\{?2|\\Delta ?\{?[txz]\b`)
+	rounded   = scan.Pattern(`\d\.\d|\d{3}|10 ?\^`)
+	indexed   = scan.Pattern(`(\\partial|\\nabla|x) ?\}?_ ?\{? ?([i-n]|\\[a-z]+)|_ ?\{ ?[i-n] ?,? ?[i-n]`)
+	applied   = scan.Pattern(`^\\?[a-zA-Z]+(_\S+?)? ?(\\left ?)?\([^()]*\)$`)
+	marked    = scan.Pattern(`\\(vec|bf|mathbf|boldsymbol|hat)\b`)
+	material  = scan.Pattern(`D[ }]*\{? ?t|D ?_`)
+	total     = scan.Pattern(`d[ }]*\{? ?t`)
+	bareRate  = scan.Pattern(`^(\\[dt]?frac\{[dD]\}\{[dD]t\}|\{?[dD]\\over[dD]t\}?|[dD]/[dD]t|D_\{?t\}?)$`)
+	rateFonts = scan.Pattern(`\\(mathrm|text|rm)|[ ]|\\,|\\left|\\right`)
+	laplacian = scan.Pattern(`\\nabla ?\}* ?\^ ?\{?2|\\Delta ?\{?[txz]\b`)
 )
 
 // usesIncrements reports whether Δ before a name is a difference. It is the Laplacian only where nothing else is.
 func usesIncrements(passages []*latex.Passage) bool {
 	gradients := false
 	for _, p := range passages {
-		if laplacian.MatchString(p.TeX) {
+		if laplacian().MatchString(p.TeX) {
 			return true
 		}
 		gradients = gradients || strings.Contains(p.TeX, `\nabla`) || strings.Contains(p.TeX, "grad")
@@ -130,8 +130,8 @@ func (r *referee) chain(model claim, chain latex.Chain, first latex.Side) {
 		c := model
 		c.index, c.left, c.right, c.link, c.summary = len(r.claims), left, right, link, summary
 		c.text = left.TeX + " = " + right.TeX
-		c.excused = c.excused || applied.MatchString(left.TeX) && applied.MatchString(right.TeX) || link >= latex.Near || rounded.MatchString(c.text)
-		if bareRate.MatchString(plainRate(left.TeX)) {
+		c.excused = c.excused || applied().MatchString(left.TeX) && applied().MatchString(right.TeX) || link >= latex.Near || rounded().MatchString(c.text)
+		if bareRate().MatchString(plainRate(left.TeX)) {
 			c.operator = true
 			c.text = `\partial_t \chi = (` + right.TeX + `) \chi`
 		}
@@ -146,6 +146,6 @@ func (r *referee) chain(model claim, chain latex.Chain, first latex.Side) {
 }
 
 func plainRate(text string) string {
-	text = rateFonts.ReplaceAllString(text, "")
+	text = rateFonts().ReplaceAllString(text, "")
 	return strings.NewReplacer("{{d}}", "{d}", "{{D}}", "{D}", "{{d}t}", "{dt}", "{{D}t}", "{Dt}", "{{Dt}}", "{Dt}", "{{dt}}", "{dt}").Replace(text)
 }

@@ -24,7 +24,7 @@ func (r *referee) index() {
 		for _, name := range c.Names {
 			plain, _ := scan.Unmark(name.Text)
 			stem, _ := scan.Stem(plain)
-			if name.Rank == 1 && c.Order > 0 && strings.Contains("uvUV", stem) && !material.MatchString(c.text) && (c.operator || !explained || key(name.Text) == key(flow)) {
+			if name.Rank == 1 && c.Order > 0 && strings.Contains("uvUV", stem) && !material().MatchString(c.text) && (c.operator || !explained || key(name.Text) == key(flow)) {
 				flow = name.Text
 			}
 			if name.Alone && !c.operator {
@@ -32,7 +32,7 @@ func (r *referee) index() {
 			}
 		}
 		c.flow = flow
-		rate := material.MatchString(c.left.TeX) || total.MatchString(c.left.TeX)
+		rate := material().MatchString(c.left.TeX) || total().MatchString(c.left.TeX)
 		switch {
 		case c.problem != nil:
 			continue
@@ -55,7 +55,7 @@ func (r *referee) index() {
 
 // isGiven reports whether later claims may rest on one.
 func (r *referee) isGiven(c *claim) bool {
-	return c.link <= latex.Near && !c.conditional && c.Objection == nil && !rounded.MatchString(c.text)
+	return c.link <= latex.Near && !c.conditional && c.Objection == nil && !rounded().MatchString(c.text)
 }
 
 // A result is a finding with the premises that it came from.
@@ -192,7 +192,7 @@ func isCoincidence(c *claim, found result) bool {
 	hasTensor := func(c *claim) bool {
 		return slices.ContainsFunc(c.Names, func(n engine.Name) bool { return n.Rank > 1 })
 	}
-	tensors := hasTensor(c) || c.habits.Labels && indexed.MatchString(c.text) || slices.ContainsFunc(found.from, func(p premise) bool { return hasTensor(p.claim) })
+	tensors := hasTensor(c) || c.habits.Labels && indexed().MatchString(c.text) || slices.ContainsFunc(found.from, func(p premise) bool { return hasTensor(p.claim) })
 	trace := found.Mend.Factor == exact.Int(3) || found.Mend.Factor == exact.Frac(1, 3)
 	alone := !slices.ContainsFunc(found.from, func(p premise) bool { return p.passage != c.passage })
 	if tensors && (trace || alone && c.Terms <= 2 && c.Order == 0) {

@@ -109,7 +109,7 @@ func byCost(a, b set) int { return cmp.Compare(a.cost, b.cost) }
 
 // keysOf returns the names of a claim, with the flow if it has a derivative along that.
 func (r *referee) keysOf(c *claim) []string {
-	if c.flow == "" || !material.MatchString(c.text) {
+	if c.flow == "" || !material().MatchString(c.text) {
 		return c.keys
 	}
 	keys := slices.Clone(c.keys)

@@ -51,10 +51,10 @@ func script(preamble []string, flow string, claims ...*claim) string {
 }
 
 var (
-	capitalAxis        = regexp.MustCompile(`\\partial[ {]*[RZ]\b|\\hat[ {]*(\\[a-z]+[ {]*)?Z\b|\( ?R, ?(\\[a-z]+, ?)?Z ?\)`)
-	cartesianArguments = regexp.MustCompile(`[a-zA-Z}] ?\( ?(x ?, ?[yz]|[yz] ?, ?[zt]) ?[,)]`)
-	curved             = regexp.MustCompile(`\\(partial|hat)[ {]*(\\[a-z]+[ {]+)?(r\b|\\(var)?phi|\\rho)`)
-	polarAngle         = regexp.MustCompile(`\\(partial|hat)[ {]*(\\[a-z]+[ {]*)?\\theta`)
+	capitalAxis        = scan.Pattern(`\\partial[ {]*[RZ]\b|\\hat[ {]*(\\[a-z]+[ {]*)?Z\b|\( ?R, ?(\\[a-z]+, ?)?Z ?\)`)
+	cartesianArguments = scan.Pattern(`[a-zA-Z}] ?\( ?(x ?, ?[yz]|[yz] ?, ?[zt]) ?[,)]`)
+	curved             = scan.Pattern(`\\(partial|hat)[ {]*(\\[a-z]+[ {]+)?(r\b|\\(var)?phi|\\rho)`)
+	polarAngle         = scan.Pattern(`\\(partial|hat)[ {]*(\\[a-z]+[ {]*)?\\theta`)
 )
 
 // systemOf returns the coordinates that some claims are in, where they are capitals or only stand as arguments.
@@ -64,10 +64,10 @@ func systemOf(claims []*claim) string {
 		return slices.ContainsFunc(claims, func(c *claim) bool { return !c.habits.Opaque && pattern.MatchString(c.text) })
 	}
 	switch {
-	case has(polarAngle):
-	case has(capitalAxis):
+	case has(polarAngle()):
+	case has(capitalAxis()):
 		return "cylindrical R, φ, Z"
-	case has(cartesianArguments) && !has(curved):
+	case has(cartesianArguments()) && !has(curved()):
 		return "x, y, z"
 	}
 	return ""
@@ -78,18 +78,18 @@ const opener = `\[ `
 // componentStatement starts the line of a preamble that says a letter is a component, and not a length.
 const componentStatement = "# component "
 
-var component = regexp.MustCompile(`(?:^|[^a-zA-Z\\])([a-zA-Z]) ?_ ?\{?[i-nxyz]`)
+var component = scan.Pattern(`(?:^|[^a-zA-Z\\])([a-zA-Z]) ?_ ?\{?[i-nxyz]`)
 
 // subscripts reports whether a claim takes components of a letter.
 func (c *claim) subscripts(letter string) bool {
-	return slices.ContainsFunc(component.FindAllStringSubmatch(c.text, -1), func(found []string) bool { return found[1] == letter })
+	return slices.ContainsFunc(component().FindAllStringSubmatch(c.text, -1), func(found []string) bool { return found[1] == letter })
 }
 
 // outline reads a claim alone, under each habit in turn until one fits.
 func (r *referee) outline(c *claim) {
-	labels := !indexed.MatchString(c.text)
+	labels := !indexed().MatchString(c.text)
 	flows := []string{""}
-	if material.MatchString(c.text) || total.MatchString(c.text) {
+	if material().MatchString(c.text) || total().MatchString(c.text) {
 		flows = []string{"", scan.WithMark("u", scan.Bold), "u"}
 	}
 	c.status = Unread
@@ -102,7 +102,7 @@ func (r *referee) outline(c *claim) {
 			}
 		}
 	}
-	if c.mismatched && !c.excused && !c.operator && !indexed.MatchString(c.text) && marked.MatchString(c.text) {
+	if c.mismatched && !c.excused && !c.operator && !indexed().MatchString(c.text) && marked().MatchString(c.text) {
 		c.status = Suspect
 	}
 }

@@ -96,7 +96,7 @@ func File(ctx context.Context, name string, options Options) (displays []Display
 		c.settle()
 	}
 	each(func(c *claim) {
-		if !rounded.MatchString(c.text) {
+		if !rounded().MatchString(c.text) {
 			r.judge(c, maxSets)
 		}
 	})

@@ -62,15 +62,16 @@ export class Cards {
 
   // Puts each card beside its lines, or on a narrow screen under them, and has the last line make room.
   place() {
-    const lines = this.#editor.lines;
+    const lines = [...this.#editor.lines];
     const under = this.#root.offsetLeft === 0;
     const cards = this.#shown.filter((card) => card.last <= lines.length);
     const room = new Map();
     const bottom = (line) => line.offsetTop + line.offsetHeight;
-    for (const card of cards) {
-      const [first, last] = [lines[card.first - 1], lines[card.last - 1]];
-      const beside = under ? 0 : bottom(last) - first.offsetTop;
-      room.set(last, Math.max(0, card.element.offsetHeight - beside));
+    for (const [i, card] of cards.entries()) {
+      const end = (cards[i + 1]?.first ?? lines.length + 1) - 1;
+      const free = under ? [] : lines.slice(card.first - 1, end);
+      const beside = free.reduce((height, line) => height + line.offsetHeight, 0);
+      room.set(lines[card.last - 1], Math.max(0, card.element.offsetHeight - beside));
     }
     for (const line of lines) {
       line.style.marginBottom = room.get(line) ? `${room.get(line)}px` : "";
@@ -127,8 +128,11 @@ function gather(events) {
     }
     const card = cards.at(-1);
     card.last = Math.max(card.last, event.lastLine ?? line);
-    if (event.kind !== "reading" || event.lines) {
+    if (event.kind !== "reading") {
       card.events.push(event);
+    } else if (event.lines) {
+      // It goes above the notes on what was taken for it.
+      card.events.splice(card.events.findLastIndex((other) => other.kind !== "note") + 1, 0, event);
     }
   }
   return cards.filter((card) => card.events.length > 0);

@@ -212,13 +212,15 @@ function textOf(parent) {
     .join("");
 }
 
-// Returns the nodes of a line, with the word at a column marked. A place past its end marks the last word.
+// Returns the nodes of a line, with its comment or the word at a column marked. A place past its end marks the last word.
 function pieces(line, column) {
   if (line === "") {
     return [document.createElement("br")];
   }
   if (column === undefined) {
-    return [line];
+    const remark = document.createElement("span");
+    remark.textContent = line.match(/(^|\s)#(?!\d).*/)?.[0] ?? "";
+    return remark.textContent ? [line.slice(0, -remark.textContent.length), remark] : [line];
   }
   const at = [...line].slice(0, column).join("").length;
   const words = [...line.matchAll(/\\?[\p{L}\p{M}\p{N}_]+|\S/gu)];

@@ -3,12 +3,17 @@
 // A job that is no longer wanted has so many milliseconds to end, which is cheaper than a new worker.
 const grace = 50;
 
-const compiled = WebAssembly.compileStreaming(fetch("nabla.wasm")).catch(async () => {
-  const response = await fetch("nabla.wasm"); // some hosts send it as another type
-  return WebAssembly.compile(await response.arrayBuffer());
+// The engine comes compressed, as few hosts would see to that. Some mark it so that the browser unpacks it.
+const compiled = fetch("nabla.wasm.gz").then(async (response) => {
+  const [start, whole] = response.body.tee();
+  const reader = start.getReader();
+  const packed = (await reader.read()).value[0] === 0x1f;
+  reader.cancel();
+  const code = packed ? whole.pipeThrough(new DecompressionStream("gzip")) : whole;
+  return WebAssembly.compileStreaming(new Response(code, { headers: { "Content-Type": "application/wasm" } }));
 });
 
-export class Engine {
+class Engine {
   #worker;
   #job;
   #waiting;
@@ -90,3 +95,6 @@ export class Engine {
     job?.listen?.(event);
   }
 }
+
+// The page loads this file before all else, as the engine takes longest to start.
+export const engine = new Engine();

@@ -2,7 +2,7 @@
 /* global showReview */
 import { Cards, element } from "./cards.js";
 import { Editor } from "./editor.js";
-import { Engine } from "./engine.js";
+import { engine } from "./engine.js";
 import { readDropped, readPicked } from "./files.js";
 import { linked, linkTo, store, stored } from "./store.js";
 
@@ -12,7 +12,6 @@ const patience = 200;
 const failure = "The engine stopped: this is too large for a browser. The command line may manage it.";
 
 const $ = (id) => document.getElementById(id);
-const engine = new Engine();
 const editor = new Editor($("editor"), edited);
 const cards = new Cards($("results"), editor, copyResult);
 let job = null; // that in hand
