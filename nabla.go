@@ -19,7 +19,7 @@ import (
 )
 
 // Version is the version of the language, the command and this package.
-const Version = "1.0.0"
+const Version = "1.1.0"
 
 // A Command says what is done with a bare formula. An equation is checked by them all.
 type Command string

@@ -105,6 +105,9 @@ func (b bracketer) operand(n *node) string {
 		n = n.kids[0]
 	}
 	text := b.show(n)
+	if b.took[n] != nil && b.light && n.kind == nameNode {
+		return "(" + text + b.factors(b.took[n]) + ")"
+	}
 	if b.took[n] != nil {
 		return "((" + text + ")" + b.factors(b.took[n]) + ")"
 	}
@@ -237,6 +240,8 @@ func (b bracketer) matrixProduct(n *node) string {
 		}
 		switch {
 		case b.moved[kid] || kid.end <= b.from:
+		case b.dotted[kid]&byDot != 0 && b.light && !strings.ContainsAny(strings.TrimSpace(text), " /"):
+			text = "(" + strings.TrimSpace(text) + "·" + strings.TrimSpace(factor) + ")"
 		case b.dotted[kid]&byDot != 0:
 			text = "((" + strings.TrimSpace(text) + ")·" + strings.TrimSpace(factor) + ")"
 		default:

@@ -77,7 +77,7 @@ func (t *typesetter) list(closing string) []string {
 
 var relations = map[string]string{"+": " + ", "-": " - ", "=": " = ", ":=": " := ", "≡": ` \equiv `}
 
-var products = map[string]string{"·": `\cdot `, "×": `\times `, ":": ":", "⊗": `\otimes `, "*": `\, `}
+var products = map[string]string{"·": `\cdot `, "×": `\times `, ":": ":", "⊗": `\otimes `, "*": `\cdot `}
 
 func (t *typesetter) sum(closing string) string {
 	done := ""
@@ -238,6 +238,9 @@ var usual = map[string]string{
 
 // builtin sets a call from its first argument on.
 func (t *typesetter) builtin(name string) string {
+	if spatial, found := strings.CutSuffix(name, "v"); found && !t.Second && strings.HasPrefix(usual[spatial], `\nabla`) {
+		return strings.Replace(t.builtin(spatial), `\nabla`, `\nabla_{\mathbf{v}}`, 1)
+	}
 	single := len(t.tokens) > 1 && t.tokens[1].Text == ")"
 	args := t.list(")")
 	switch {

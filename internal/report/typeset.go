@@ -47,7 +47,7 @@ func TypesetReading(s engine.Statement) string {
 }
 
 func typeset(plain string, names *vecparse.Scope, forms map[string]string) (string, bool) {
-	notation := render.Notation{Taken: names.Has, LetterForms: forms}
+	notation := render.Notation{Taken: names.Has, Second: names.HasSecondPosition(), LetterForms: forms}
 	return notation.Typeset(plain, func(name string) *einstein.Symbol {
 		if parameters, _ := names.Defined(name); parameters > 0 {
 			return nil
