@@ -1,6 +1,7 @@
 package nabla_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -25,6 +26,15 @@ var slips = map[string][][2]string{
 	"schwarzschild.ten":   {{"2 M/r", "2 M/r^2"}},
 	"maxwell.ten":         {{"E1 := -", "E1 := "}},
 	"iverson.ten":         {{"matrix(u_s)", "matrix(s_u)"}},
+}
+
+// papers has the one slip of each manuscript that is there to be reviewed.
+var papers = map[string]struct {
+	line       int
+	slip, mend string
+}{
+	"sound.tex":     {25, `\ddt{E} -`, `\ddt{E} +`},
+	"vorticity.tex": {21, `\nabla p\times\nabla\rho`, `\nabla\rho\times\nabla p`},
 }
 
 func verdicts(t *testing.T, name, script string) (list []nabla.Verdict) {
@@ -56,13 +66,13 @@ func TestExamples(t *testing.T) {
 				t.Fatal(err)
 			}
 			script := string(data)
-			if name == "sound.tex" {
-				if got := reviewed(t, file, nabla.ReviewOptions{}); !strings.Contains(got, ":25: suspect") || !strings.Contains(got, " 1 suspect") {
-					t.Errorf("the slip on line 25 should be the only one:\n%s", got)
+			if paper, found := papers[name]; found {
+				if got := reviewed(t, file, nabla.ReviewOptions{}); !strings.Contains(got, fmt.Sprintf(":%d: suspect", paper.line)) || !strings.Contains(got, " 1 suspect") {
+					t.Errorf("the slip on line %d should be the only one:\n%s", paper.line, got)
 				}
-				mended := saved(t, name, strings.Replace(script, `\ddt{E} -`, `\ddt{E} +`, 1))
-				if got := statuses(t, mended)[25]; got != "follows" {
-					t.Errorf("once mended, line 25 is %s", got)
+				mended := saved(t, name, strings.Replace(script, paper.slip, paper.mend, 1))
+				if got := statuses(t, mended)[paper.line]; got != "follows" {
+					t.Errorf("once mended, line %d is %s", paper.line, got)
 				}
 				return
 			}

@@ -20,10 +20,20 @@ type assumptions struct {
 	stated    []*stated // what the others were made from
 }
 
+// An equation is an assumed one. It is charted if it names the coordinates that were in force when it was stated.
+type equation struct {
+	left, right *einstein.Expr
+	charted     bool
+}
+
+func (s solver) equationOf(left, right *einstein.Expr) equation {
+	return equation{left, right, s.scope.UsesChart() && s.scope.Chart().Touches(einstein.Sub(left, right))}
+}
+
 // A stated is one statement's equations, as they were given.
 type stated struct {
 	text      string // empty for those of a declaration
-	equations [][2]*einstein.Expr
+	equations []equation
 	cell      *cell
 }
 
@@ -34,11 +44,11 @@ func (s solver) assume(statement *vecparse.Statement) {
 	next := &stated{text: statement.Written(), cell: s.notebook.running}
 	last := len(statement.Sides) - 1
 	for _, left := range statement.Sides[:last] {
-		next.equations = append(next.equations, [2]*einstein.Expr{left, statement.Sides[last]})
+		next.equations = append(next.equations, s.equationOf(left, statement.Sides[last]))
 	}
 	add := func(given assumptions) {
-		for i, sides := range next.equations {
-			statement.SidePos(i).Do(func() { given = s.with(given, sides[0], sides[1]) })
+		for i, e := range next.equations {
+			statement.SidePos(i).Do(func() { given = s.with(given, e) })
 		}
 		given.stated = append(slices.Clip(given.stated), next)
 		s.given = given
@@ -53,13 +63,13 @@ func (s solver) assume(statement *vecparse.Statement) {
 // assumeZero takes in what a declaration says is zero.
 func (s solver) assumeZero(list []*einstein.Expr) {
 	for _, e := range list {
-		s.given = s.withAll(s.given, &stated{equations: [][2]*einstein.Expr{{e, einstein.Zero(e.Rank())}}})
+		s.given = s.withAll(s.given, &stated{equations: []equation{s.equationOf(e, einstein.Zero(e.Rank()))}})
 	}
 }
 
 func (s solver) withAll(a assumptions, more *stated) assumptions {
-	for _, sides := range more.equations {
-		a = s.with(a, sides[0], sides[1])
+	for _, e := range more.equations {
+		a = s.with(a, e)
 	}
 	a.stated = append(slices.Clip(a.stated), more)
 	return a
@@ -94,12 +104,12 @@ func (s *Session) Assumed() []string {
 }
 
 // with returns some assumptions and one more.
-func (s solver) with(a assumptions, left, right *einstein.Expr) assumptions {
+func (s solver) with(a assumptions, more equation) assumptions {
+	left, right, charted := more.left, more.right, more.charted
 	difference := einstein.Sub(left, right)
 	if derive.HasIntegral(difference) {
 		fault.Raisef("an assumption holds at each point, and cannot be about an integral")
 	}
-	charted := s.scope.UsesChart() && s.scope.Chart().Touches(difference)
 	if !charted && fault.Must(a.model.Vanishes(s.ctx, difference)) {
 		return a
 	}

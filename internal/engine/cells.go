@@ -162,8 +162,8 @@ func (s *Session) takeBack(ctx context.Context, c *cell, options Options) error 
 
 func (a *stated) sides() []*einstein.Expr {
 	var sides []*einstein.Expr
-	for _, pair := range a.equations {
-		sides = append(sides, pair[:]...)
+	for _, e := range a.equations {
+		sides = append(sides, e.left, e.right)
 	}
 	return sides
 }
@@ -222,10 +222,10 @@ func (s solver) rival(next *stated) *stated {
 	}
 	same := func(a, b *einstein.Expr) bool { return a.Rank() == b.Rank() && s.c.Expand(a).Equal(s.c.Expand(b)) }
 	for _, old := range slices.Backward(s.given.stated) {
-		if old.cell == nil || old.cell == next.cell || derive.HasIntegral(next.equations[0][0]) {
+		if old.cell == nil || old.cell == next.cell || derive.HasIntegral(next.equations[0].left) {
 			continue
 		}
-		if same(old.equations[0][0], next.equations[0][0]) && !same(old.equations[0][1], next.equations[0][1]) {
+		if same(old.equations[0].left, next.equations[0].left) && !same(old.equations[0].right, next.equations[0].right) {
 			return old
 		}
 	}

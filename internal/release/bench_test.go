@@ -48,7 +48,7 @@ func BenchmarkPage(b *testing.B) {
 		for range b.N {
 			page, first := s.visit(b, "curl curl A")
 			times = append(times, first)
-			page.MustNavigate("about:blank")
+			page.Browser().MustClose()
 		}
 		reportTimes(b, times)
 	})
@@ -76,7 +76,7 @@ func BenchmarkPage(b *testing.B) {
 			page.MustEval(`() => void (window.answered = painted("#review article").then((time) => time - struck))`)
 			page.drop(manuscript)
 			times = append(times, page.MustEval("() => answered").Num())
-			page.MustNavigate("about:blank")
+			page.Browser().MustClose()
 		}
 		reportTimes(b, times)
 	})

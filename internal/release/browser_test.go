@@ -53,7 +53,7 @@ func newSite(tb testing.TB) site {
 	server := httptest.NewServer(http.StripPrefix("/nabla", http.FileServer(http.Dir(folder))))
 	tb.Cleanup(server.Close)
 	starter := launcher.New().Bin(program).Leakless(false).NoSandbox(os.Geteuid() == 0)
-	starter.Set("disable-gpu").Set("disable-quic").Set("disable-component-update")
+	starter.Set("disable-gpu").Set("hide-scrollbars").Set("disable-quic").Set("disable-component-update")
 	address, err := starter.Launch()
 	if err != nil {
 		tb.Fatal(err)

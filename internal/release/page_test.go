@@ -228,6 +228,7 @@ func layout(t *testing.T, s site) {
 	page.shows("#status", "1 true, 1 false")
 	page.holds(strings.Replace(placed, "EDGE", "top", 1))
 	page.holds(background + ` === "rgb(255, 255, 255)"`)
+	page.MustSetViewport(1140, 645, 1.25, false)
 	page.shoot("page")
 	page.dark()
 	page.holds(background + ` === "rgb(20, 23, 28)"`)

@@ -25,6 +25,9 @@ func Note(n engine.Note) string {
 	if n.Kind >= engine.LastRunHolds {
 		return revision(n)
 	}
+	if n.Line == 0 {
+		return shortfall(n)
+	}
 	return fmt.Sprintf("line %d: %s", n.Line, shortfall(n))
 }
 

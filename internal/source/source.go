@@ -69,8 +69,11 @@ func (p Pos) locate() (at Pos, line, start int) {
 	return p, line + 1, start
 }
 
-// Line returns the line of p, counted from 1.
+// Line returns the line of p, counted from 1, or 0 if p is nowhere.
 func (p Pos) Line() int {
+	if p.File == nil {
+		return 0
+	}
 	_, line, _ := p.locate()
 	return line
 }
