@@ -15,8 +15,9 @@ import (
 // A typesetter goes through the tokens of one formula.
 type typesetter struct {
 	*Notation
-	symbol func(name string) *einstein.Symbol
-	tokens []scan.Token
+	symbol   func(name string) *einstein.Symbol
+	tokens   []scan.Token
+	fraction string // the last one that was set
 }
 
 // A set is some tokens in LaTeX. If they are in round brackets, inner is without those.
@@ -98,9 +99,15 @@ func (t *typesetter) sum(closing string) string {
 			if len(run) == 1 {
 				top = run[0].bare()
 			}
-			run = []set{{text: `\frac{` + top + "}{" + t.factor().bare() + "}"}}
+			bottom := t.factor().bare()
+			t.fraction = `\frac{` + top + "}{" + bottom + "}"
+			run = []set{{text: t.fraction}}
 		default:
-			run = append(run, t.factor())
+			factor := t.factor()
+			if run == nil && factor.inner != "" && factor.inner == t.fraction {
+				factor.text = factor.inner // its bar holds it together
+			}
+			run = append(run, factor)
 		}
 	}
 	flush("")
@@ -176,7 +183,7 @@ func (t *typesetter) atom() set {
 		}
 		return set{t.bracket(inner), inner}
 	case token.Text == "[":
-		return set{text: `\left[` + strings.Join(t.list("]"), `,\ `) + `\right]`}
+		return set{text: `\left[` + strings.Join(t.list("]"), ", ") + `\right]`}
 	case token.Text == "|":
 		return set{text: `\left|` + strings.Join(t.list("|"), ", ") + `\right|`}
 	case token.Text == "∂" && t.peek().Kind == scan.Name && !t.peek().Spaced:

@@ -36,7 +36,7 @@ func (p page) check(check *engine.Check) {
 	default:
 		p.linef("%s", p.Verdict)
 	}
-	if check.Written[0] != "" {
+	if check.Written[0] != "" && !p.typeset {
 		p.linef("  %s = %s", check.Written[0], check.Written[1])
 	}
 	explicit := check.Difference.Array != nil

@@ -20,7 +20,7 @@ function typeset(line, className) {
       return i === 0 ? piece.trimStart() : piece;
     }
     const span = element("span", "tex");
-    katex.render(`\\displaystyle ${piece}`, span, { throwOnError: false, strict: false, maxSize: 20 });
+    katex.render(`\\displaystyle ${piece}`, span, { throwOnError: false, strict: false, maxExpand: 100000 });
     return span;
   });
   return element("p", className, ...pieces);
@@ -41,12 +41,22 @@ export class Cards {
     document.fonts.addEventListener("loadingdone", () => this.place());
   }
 
-  show(events) {
-    const known = new Map(this.#shown.map((card) => [card.key, card.element]));
-    this.#shown = gather(events).map((card) => {
-      const key = JSON.stringify(card.events);
-      return { ...card, key, element: known.get(key) ?? this.#card(card) };
+  // Until the script has ended, the old cards of later lines stay, dimmed, so that the text does not jump.
+  show(events, ended) {
+    const known = new Map(this.#shown.map((card) => [card.key, []]));
+    this.#shown.forEach((card) => known.get(card.key).push(card));
+    const cards = gather(events).map((card) => {
+      const key = JSON.stringify(card.events, (field, value) => (field === "line" || field === "lastLine" ? undefined : value));
+      return { ...card, key, element: known.get(key)?.shift()?.element ?? this.#card(card) };
     });
+    const reached = ended ? Infinity : (cards.at(-1)?.last ?? 0);
+    const old = this.#shown.filter((card) => card.first > reached && known.get(card.key).includes(card));
+    this.#shown = [...cards, ...old];
+    for (const { element: card, first } of this.#shown) {
+      card.dataset.line = first;
+      card.ariaLabel = `Line ${first}`;
+      card.inert = first > reached;
+    }
     const wanted = new Set(this.#shown.map((card) => card.element));
     [...this.#root.children].filter((old) => !wanted.has(old)).forEach((old) => old.remove());
     let next = this.#root.firstChild;
@@ -64,7 +74,8 @@ export class Cards {
   place() {
     const lines = [...this.#editor.lines];
     const under = this.#root.offsetLeft === 0;
-    const cards = this.#shown.filter((card) => card.last <= lines.length);
+    this.#shown.forEach((card) => (card.element.hidden = card.last > lines.length));
+    const cards = this.#shown.filter((card) => !card.element.hidden);
     const room = new Map();
     const bottom = (line) => line.offsetTop + line.offsetHeight;
     for (const [i, card] of cards.entries()) {
@@ -80,11 +91,9 @@ export class Cards {
     cards.forEach((card, i) => (card.element.style.top = `${tops[i]}px`));
   }
 
-  #card({ first, events }) {
+  #card({ events }) {
     const card = element("div", "card", ...events.map((event) => this.#part(event)));
-    card.dataset.line = first;
     card.role = "group";
-    card.ariaLabel = `Line ${first}`;
     return card;
   }
 

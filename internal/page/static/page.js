@@ -89,7 +89,7 @@ function run() {
     const tally = ["true", "false", "undecided"].filter(count).map((verdict) => `${count(verdict)} ${verdict}`);
     const places = errors.filter((error) => error.line);
     editor.underline(places);
-    cards.show(events);
+    cards.show(events, ended);
     if (ended) {
       say([...tally, ...places.slice(0, 1).map((error) => `an error on line ${error.line}`)].join(", "));
     }
