@@ -86,6 +86,7 @@ func Run(ctx context.Context, connectionFile string, options Options) error {
 		defer socket.Close()
 	}
 	go k.echo(heart)
+	publish(k, &message{rawHeader: []byte("{}")}, "status", state{"starting"})
 	go k.receive(k.shell, func(m *message) { k.requests <- m })
 	go k.receive(k.control, k.serveControl)
 	go k.serveShell()
