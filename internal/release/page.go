@@ -66,7 +66,7 @@ func copyRuntime(root, folder string) error {
 			return os.WriteFile(filepath.Join(folder, "wasm_exec.js"), script, 0o644)
 		}
 	}
-	return err
+	return fmt.Errorf("this copy of Go lacks wasm_exec.js, as a 1.23 that GOTOOLCHAIN fetches does; use a later one: %w", err)
 }
 
 type example struct {
