@@ -33,6 +33,7 @@ func (s solver) equationOf(left, right *einstein.Expr) equation {
 // A stated is one statement's equations, as they were given.
 type stated struct {
 	text      string // empty for those of a declaration
+	source    string // the whole statement, where text may be cut short
 	equations []equation
 	cell      *cell
 }
@@ -41,7 +42,7 @@ func (a assumptions) empty() bool { return len(a.equations) == 0 }
 
 // assume takes in all the equations of a chain, or none.
 func (s solver) assume(statement *vecparse.Statement) {
-	next := &stated{text: statement.Written(), cell: s.notebook.running}
+	next := &stated{text: statement.Written(), source: statement.Source(), cell: s.notebook.running}
 	last := len(statement.Sides) - 1
 	for _, left := range statement.Sides[:last] {
 		next.equations = append(next.equations, s.equationOf(left, statement.Sides[last]))
@@ -54,7 +55,7 @@ func (s solver) assume(statement *vecparse.Statement) {
 		s.given = given
 	}
 	if rival := s.rival(next); rival != nil {
-		s.assumeBeside(rival, add)
+		s.assumeBeside(rival, rival.source == next.source, add)
 	} else {
 		add(s.given)
 	}

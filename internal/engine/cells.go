@@ -214,8 +214,8 @@ func (s *Session) noteLater(c *cell, note func(Note)) {
 	}
 }
 
-// rival returns an assumption that a new one may be an edit of: it has the same left side, and
-// is from another cell. Where cells have ids there is no such doubt.
+// rival returns an assumption that a new one may be an edit of: it is from another cell, and has the same
+// left side, or the same words with another meaning. Where cells have ids there is no such doubt.
 func (s solver) rival(next *stated) *stated {
 	if next.cell == nil || next.cell.id != "" {
 		return nil
@@ -225,22 +225,23 @@ func (s solver) rival(next *stated) *stated {
 		if old.cell == nil || old.cell == next.cell || derive.HasIntegral(next.equations[0].left) {
 			continue
 		}
-		if same(old.equations[0].left, next.equations[0].left) && !same(old.equations[0].right, next.equations[0].right) {
+		a, b := old.equations[0], next.equations[0]
+		if left := same(a.left, b.left); (left || old.source == next.source) && (!left || !same(a.right, b.right)) {
 			return old
 		}
 	}
 	return nil
 }
 
-// assumeBeside adds an assumption to a rival. It replaces that instead if the two cannot both hold,
-// or if their cells have a declaration in common, and so seem to be one cell.
-func (s solver) assumeBeside(rival *stated, add func(assumptions)) {
+// assumeBeside adds an assumption to a rival. It replaces that instead if it repeats its words, if the two
+// cannot both hold, or if their cells have a declaration in common, and so seem to be one cell.
+func (s solver) assumeBeside(rival *stated, repeats bool, add func(assumptions)) {
 	shared := func(text string) bool { return slices.Contains(rival.cell.declarations, text) }
-	if !slices.ContainsFunc(s.notebook.running.declarations, shared) && fault.Try(func() { add(s.given) }) == nil {
+	if !repeats && !slices.ContainsFunc(s.notebook.running.declarations, shared) && fault.Try(func() { add(s.given) }) == nil {
 		s.note(Note{Kind: Beside, Statements: []string{rival.text}})
 		return
 	}
 	fault.Poll(s.ctx)
-	add(s.without(func(a *stated) bool { return a.text == rival.text }))
+	add(s.without(func(a *stated) bool { return a.source == rival.source }))
 	s.note(Note{Kind: Replaced, Statements: []string{rival.text}})
 }
