@@ -58,7 +58,8 @@ type point[T any] struct {
 	signs     int                        // other choices of sign that were made
 	one       []T
 	arena     []T
-	spent     int // coefficients that the present evaluation has made
+	spent     int    // coefficients that the present evaluation has made
+	steps     uint16 // of MulAdd, which looks at the context each time that they wrap round
 }
 
 func newPoint[T any](frame *frame, f numbers[T]) *point[T] {
@@ -123,6 +124,10 @@ func (p *point[T]) One() []T               { return p.one }
 func (p *point[T]) Number(q exact.Rat) []T { return p.constant(p.rat(q)) }
 
 func (p *point[T]) MulAdd(sum, x, y []T) []T {
+	// One product of tensors can have millions of components. Err, unlike a poll, takes nothing from a budget.
+	if p.steps++; p.steps == 0 && p.ctx.Err() != nil {
+		fault.Poll(p.ctx)
+	}
 	if len(x) > len(y) {
 		x, y = y, x
 	}
