@@ -93,12 +93,12 @@ func (s solver) without(dropped func(*stated) bool) assumptions {
 	return rest
 }
 
-// Assumed returns the assumptions in force, as they were written.
-func (s *Session) Assumed() []string {
+// texts returns the assumptions as they were written.
+func (a assumptions) texts() []string {
 	var texts []string
-	for _, a := range s.given.stated {
-		if a.text != "" && !slices.Contains(texts, a.text) {
-			texts = append(texts, a.text)
+	for _, one := range a.stated {
+		if one.text != "" && !slices.Contains(texts, one.text) {
+			texts = append(texts, one.text)
 		}
 	}
 	return texts

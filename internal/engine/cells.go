@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"github.com/nabla/nabla/einstein"
-	"github.com/nabla/nabla/internal/derive"
-	"github.com/nabla/nabla/internal/fault"
 	"github.com/nabla/nabla/vecparse"
 )
 
@@ -120,8 +118,7 @@ func (s *Session) Delete(ctx context.Context, id string, options Options) error 
 		return err
 	}
 	delete(s.notebook.cells, id)
-	after := s.Statements()
-	if gone := slices.DeleteFunc(before, func(text string) bool { return slices.Contains(after, text) }); len(gone) > 0 {
+	if gone := except(before, s.Statements()); len(gone) > 0 {
 		options.Note(Note{Kind: Deleted, Statements: gone})
 	}
 	return nil
@@ -133,7 +130,7 @@ func (s *Session) Statements() []string {
 	for _, name := range s.Names() {
 		texts = append(texts, s.Describe(name))
 	}
-	return append(texts, s.Assumed()...)
+	return append(texts, s.given.texts()...)
 }
 
 // changed reports whether a cell gave a name a meaning, or made one of some assumptions.
@@ -168,26 +165,9 @@ func (a *stated) sides() []*einstein.Expr {
 	return sides
 }
 
-// dropRetired drops the assumptions about fields that have lost their names.
-func (s solver) dropRetired() {
-	if s.notebook.cells == nil {
-		return
-	}
-	retired := func(a *stated) bool {
-		return slices.ContainsFunc(a.sides(), func(e *einstein.Expr) bool { return s.scope.Retired(e) != "" })
-	}
-	before := s.Assumed()
-	s.given = s.without(retired)
-	after := s.Assumed()
-	if gone := slices.DeleteFunc(before, func(text string) bool { return slices.Contains(after, text) }); len(gone) > 0 {
-		s.note(Note{Kind: Dropped, Statements: gone})
-	}
-}
-
 // noteLeftBehind names what still rests on the meanings that names had in an earlier scope.
 func (s *Session) noteLeftBehind(earlier *vecparse.Scope, note func(Note)) {
-	known := earlier.Unusable()
-	if names := slices.DeleteFunc(s.scope.Unusable(), func(name string) bool { return slices.Contains(known, name) }); len(names) > 0 {
+	if names := except(s.scope.Unusable(), earlier.Unusable()); len(names) > 0 {
 		note(Note{Kind: Unusable, Names: names})
 	}
 	for _, text := range s.Statements() {
@@ -214,34 +194,7 @@ func (s *Session) noteLater(c *cell, note func(Note)) {
 	}
 }
 
-// rival returns an assumption that a new one may be an edit of: it is from another cell, and has the same
-// left side, or the same words with another meaning. Where cells have ids there is no such doubt.
-func (s solver) rival(next *stated) *stated {
-	if next.cell == nil || next.cell.id != "" {
-		return nil
-	}
-	same := func(a, b *einstein.Expr) bool { return a.Rank() == b.Rank() && s.c.Expand(a).Equal(s.c.Expand(b)) }
-	for _, old := range slices.Backward(s.given.stated) {
-		if old.cell == nil || old.cell == next.cell || derive.HasIntegral(next.equations[0].left) {
-			continue
-		}
-		a, b := old.equations[0], next.equations[0]
-		if left := same(a.left, b.left); (left || old.source == next.source) && (!left || !same(a.right, b.right)) {
-			return old
-		}
-	}
-	return nil
-}
-
-// assumeBeside adds an assumption to a rival. It replaces that instead if it repeats its words, if the two
-// cannot both hold, or if their cells have a declaration in common, and so seem to be one cell.
-func (s solver) assumeBeside(rival *stated, repeats bool, add func(assumptions)) {
-	shared := func(text string) bool { return slices.Contains(rival.cell.declarations, text) }
-	if !repeats && !slices.ContainsFunc(s.notebook.running.declarations, shared) && fault.Try(func() { add(s.given) }) == nil {
-		s.note(Note{Kind: Beside, Statements: []string{rival.text}})
-		return
-	}
-	fault.Poll(s.ctx)
-	add(s.without(func(a *stated) bool { return a.source == rival.source }))
-	s.note(Note{Kind: Replaced, Statements: []string{rival.text}})
+// except takes out of a list what another has.
+func except(list, other []string) []string {
+	return slices.DeleteFunc(list, func(text string) bool { return slices.Contains(other, text) })
 }
